@@ -1,0 +1,55 @@
+"""The blocks of the chain, each usable alone on NumPy arrays.
+
+Blocks batch over leading axes; the last axis is the slot, the subcarrier or the sample. Gains and powers are linear,
+and N0 = 1.
+"""
+
+from phy.blocks._allocation import allocate
+from phy.blocks._bits import Frames, join_bits, split_bits
+from phy.blocks._capacity import Scores, score
+from phy.blocks._channel import (
+    AwgnChannel,
+    Channel,
+    ChannelModel,
+    IidChannel,
+    MeasuredChannel,
+    MultipathChannel,
+    add_noise,
+    convolve,
+)
+from phy.blocks._constellation import constellation, demodulate, modulate
+from phy.blocks._detection import detect, relay
+from phy.blocks._estimation import estimate_channel
+from phy.blocks._ofdm import demap_subcarriers, map_subcarriers, ofdm_demodulate, ofdm_modulate
+from phy.blocks._selection import Slots, select
+from phy.blocks._waterfilling import waterfill
+
+__all__ = [
+    "AwgnChannel",
+    "Channel",
+    "ChannelModel",
+    "Frames",
+    "IidChannel",
+    "MeasuredChannel",
+    "MultipathChannel",
+    "Scores",
+    "Slots",
+    "add_noise",
+    "allocate",
+    "constellation",
+    "convolve",
+    "demap_subcarriers",
+    "demodulate",
+    "detect",
+    "estimate_channel",
+    "join_bits",
+    "map_subcarriers",
+    "modulate",
+    "ofdm_demodulate",
+    "ofdm_modulate",
+    "relay",
+    "score",
+    "select",
+    "split_bits",
+    "waterfill",
+]

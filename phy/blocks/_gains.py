@@ -1,0 +1,57 @@
+"""The slots' gains for a batch of frames, with what allocations derive from them made once."""
+
+from functools import cached_property
+
+import numpy as np
+
+from phy.blocks._arrays import Bool, Int, Real, take_frames
+
+DEAD = 1e300  # 1/g of a zero gain: above every real one, and still safe to add up
+
+
+class HopGains:
+    """One hop's gains, [slot, frame]."""
+
+    def __init__(self, values: Real) -> None:
+        self.values = values
+
+    @cached_property
+    def inverse(self) -> Real:
+        return 1.0 / np.maximum(self.values, 1 / DEAD)
+
+    @cached_property
+    def root(self) -> Real:
+        return np.sqrt(self.values)
+
+    @cached_property
+    def descending(self) -> bool:
+        return bool((self.values[1:] <= self.values[:-1]).all())
+
+    @cached_property
+    def peak(self) -> float:
+        return float(self.values.max(initial=0.0))
+
+
+class Gains:
+    """The gains of one or two hops. With `complementary`, the last slot is the complementary one."""
+
+    def __init__(self, values: list[Real], complementary: bool) -> None:
+        self.hops = [HopGains(g) for g in values]
+        self.complementary = complementary
+        self.slots, self.frames = values[0].shape
+        self.selected = self.slots - complementary
+        self.rows: Int = np.arange(self.slots)
+
+    @cached_property
+    def link(self) -> HopGains:
+        """min(g1, g2)."""
+        return HopGains(np.minimum(self.hops[0].values, self.hops[-1].values))
+
+    @cached_property
+    def everything(self) -> Bool:
+        """The pattern with every slot active."""
+        return np.ones((self.slots, self.frames), bool)
+
+    def take(self, frames: Int) -> "Gains":
+        """The same for some of the frames."""
+        return Gains([take_frames(hop.values, frames) for hop in self.hops], self.complementary)

@@ -1,0 +1,60 @@
+"""How kernels are compiled.
+
+Kernels hold their data as [slot, frame] and loop over frames innermost, so that the compiler turns each loop into
+vector instructions. They release the GIL and are cached on disk.
+"""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.core.caching import FunctionCache
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_SOURCES = hashlib.sha256(b"".join(p.read_bytes() for p in sorted(Path(__file__).parent.glob("*.py")))).hexdigest()
+
+
+class _Cache(FunctionCache):
+    """Numba watches only a kernel's own file. This also notices an edit to a routine that the kernel calls."""
+
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        return (*super()._index_key(sig, codegen), _SOURCES)
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        # Two processes that compile at the same moment can file one signature's code under another's name.
+        loaded = super().load_overload(sig, target_context)
+        return loaded if loaded is not None and tuple(loaded.signature.args) == tuple(sig) else None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        try:  # noqa: SIM105
+            super().save_overload(sig, data)
+        except OSError:
+            pass  # a full disk costs the next start a compilation, and no more
+
+
+def _compile(function: F, fastmath: set[str]) -> F:
+    compiled = numba.njit(nogil=True, error_model="numpy", fastmath=fastmath)(function)
+    if not numba.config.DISABLE_JIT:
+        try:  # noqa: SIM105
+            compiled._cache = _Cache(function)
+        except RuntimeError:
+            pass  # no writable folder anywhere: compile at every start
+    return compiled
+
+
+def kernel(function: F) -> F:
+    """Compile with IEEE arithmetic, fused multiply-add aside."""
+    return _compile(function, {"contract"})
+
+
+def summing_kernel(function: F) -> F:
+    """Compile a kernel whose sums may be reordered into vector lanes."""
+    return _compile(function, {"contract", "reassoc"})
+
+
+def inline(function: F) -> F:
+    """A scalar routine that becomes part of the kernels that call it."""
+    return numba.njit(inline="always", error_model="numpy")(function)
