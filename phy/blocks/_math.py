@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from phy.blocks._arrays import Real
-from phy.blocks._jit import inline, kernel, summing_kernel
+from phy.blocks._jit import inline, kernel
 
 LN2 = math.log(2.0)
 _SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
@@ -70,11 +70,3 @@ def log_sum_exp(table: Real) -> Real:
     return total
 
 
-@summing_kernel
-def moments(x: Real) -> tuple[float, float]:
-    """Σx and Σx²."""
-    first = second = 0.0
-    for i in range(len(x)):
-        first += x[i]
-        second += x[i] * x[i]
-    return first, second

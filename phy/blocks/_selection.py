@@ -42,7 +42,7 @@ def select(
     flat = [np.array(g.reshape(-1, subcarriers), order="C") for g in gains]
     numbers = rank_hops(flat, selected + 1, selection == "centralized")
     if pairing == "index":
-        numbers = [pair_by_index(n, selected) for n in numbers]
+        numbers = [np.take_along_axis(n, pair_by_index(n, selected), axis=0) for n in numbers]
     return Slots(*(from_columns(n, tuple(leading)) for n in numbers))
 
 
@@ -54,8 +54,10 @@ def rank_hops(gains: list[Real], count: int, centralized: bool) -> list[Int]:
 
 
 def pair_by_index(numbers: Int, selected: int) -> Int:
-    """Put the first S rows of [rank, frame] in subcarrier order. A complementary row stays last."""
-    return np.concatenate([np.sort(numbers[:selected], axis=0), numbers[selected:]])
+    """The order that sorts the first S rows of [rank, frame] by subcarrier. A complementary row stays last."""
+    order = np.full(numbers.shape, selected)
+    order[:selected] = np.argsort(numbers[:selected], axis=0)
+    return order
 
 
 def draw_ranked_gains(

@@ -1,0 +1,97 @@
+"""Two levels of coding over a block of frames.
+
+Codeword A fills the index bits. Codeword B fills the symbol bits, whose number depends on A, so it is repeated or
+punctured circularly to fit. Both are interleaved. A receiver decodes A, encodes it again to learn the patterns and
+powers, and only then demaps and decodes B.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from phy.blocks import _soft
+from phy.blocks._arrays import Bool, Int, Real
+from phy.blocks._bits import Frames, with_complementary
+from phy.blocks._constellation import bit_labels
+from phy.blocks._hypotheses import Observation
+from phy.link._schemes import Scheme
+
+
+class Code(Protocol):
+    """A binary block code of k information bits in n."""
+
+    k: int
+    n: int
+
+    def encode(self, bits: Int) -> Int:
+        """[block, k] to [block, n]."""
+
+    def decode(self, llrs: Real) -> Int:
+        """LLRs ln P(1)/P(0), [block, n], to bits [block, k]."""
+
+
+class Message(NamedTuple):
+    """The information bits of both levels, [block, bit]."""
+
+    index: Int
+    symbol: Int
+
+
+class _Interleaved:
+    def __init__(self, code: Code) -> None:
+        self._code, self.k, self.n = code, code.k, code.n
+        self._order = np.argsort(np.random.SFC64(code.n).random_raw(code.n))
+
+    def encode(self, bits: Int) -> Int:
+        return self._code.encode(bits)[:, self._order]
+
+    def decode(self, llrs: Real) -> Int:
+        return self._code.decode(llrs[:, np.argsort(self._order)])
+
+
+class TwoLevelCode:
+    """`make_code(n, what)` gives a code of length n; `what` names the codeword in a refusal."""
+
+    def __init__(self, scheme: Scheme, selected: int, block_frames: int, make_code: Callable[[int, str], Code]) -> None:
+        self.block_frames, self._selected, self._width = block_frames, selected, scheme.constellation.bits
+        symbols = selected / 2 + 2.0**-selected if scheme.complementary else selected  # the mean of max(A, 1)
+        self._index = _Interleaved(make_code(block_frames * selected, "index")) if scheme.complementary else None
+        self._symbol = _Interleaved(make_code(round(block_frames * symbols * self._width), "symbol"))
+        self.index_bits = self._index.k if self._index else 0
+
+    def random_message(self, rng: np.random.Generator, frames: int) -> Message:
+        bits = rng.integers(0, 2, (frames // self.block_frames, self.index_bits + self._symbol.k), np.uint8)
+        return Message(bits[:, : self.index_bits], bits[:, self.index_bits :])
+
+    def encode(self, message: Message) -> Frames:
+        active = self._patterns(message.index)
+        labels = np.zeros(active.shape, np.uint8)
+        labels.T[active.T] = bit_labels(self._symbol.encode(message.symbol).reshape(-1)[self._places(active)])
+        return Frames(active, labels)
+
+    def decode(self, seen: Observation) -> Message:
+        blocks = seen.gains.frames // self.block_frames
+        index: Int = np.zeros((blocks, 0), np.uint8)
+        if self._index:
+            index = self._index.decode(_soft.index_llrs(seen).T.reshape(blocks, -1))
+        active = self._patterns(index)
+        llrs = _soft.symbol_llrs(seen, active).swapaxes(0, 1)[active.T]
+        combined = np.bincount(self._places(active).reshape(-1), llrs.reshape(-1), blocks * self._symbol.n)
+        return Message(index, self._symbol.decode(combined.reshape(blocks, -1).astype(np.float64)))
+
+    def count_errors(self, sent: Message, got: Message) -> Int:
+        """Information bits, their errors and those among them in codeword A, [3, block]."""
+        index, symbol = ((a != b).sum(axis=1) for a, b in zip(sent, got))
+        return np.array([np.full(len(index), self.index_bits + self._symbol.k), index + symbol, index], np.int32)
+
+    def _patterns(self, index: Int) -> Bool:
+        if self._index is None:
+            return np.ones((self._selected, len(index) * self.block_frames), bool)
+        return with_complementary(np.ascontiguousarray(self._index.encode(index).reshape(-1, self._selected).T == 1))
+
+    def _places(self, active: Bool) -> Int:
+        """Where in the blocks' codewords B, laid end to end, each bit [active slot, bit] comes from."""
+        lengths = active.T.reshape(-1, self.block_frames * len(active)).sum(axis=1) * self._width
+        places = [block * self._symbol.n + np.arange(n) % self._symbol.n for block, n in enumerate(lengths)]
+        return np.concatenate(places).reshape(-1, self._width)

@@ -1,0 +1,85 @@
+"""From what the nodes know of the channels to the slots of each frame."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from phy.blocks._arrays import Complex, Int, Real, take_frames
+from phy.blocks._gains import Gains
+from phy.blocks._selection import pair_by_index, rank_hops
+from phy.link._system import Setting, System
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """Each hop's known gains, [rank, frame]. `numbers` is empty where only the gains were drawn."""
+
+    gains: list[Real]
+    numbers: list[Int]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The slots of those frames of a batch that have one S."""
+
+    frames: Int | None  # their places in the batch; None for all
+    numbers: list[Int]  # each hop's subcarriers, [slot, frame]
+    gains: Gains  # as the nodes know them
+
+    def rows(self, array: Complex) -> Complex:
+        """These frames' part of an array [frame, ...]."""
+        return array if self.frames is None else array[self.frames]
+
+    def on_slots(self, hop: int, array: Complex) -> Complex:
+        """These frames' slots [slot, frame] of the batch's array [frame, N]."""
+        return _gather(array, self.numbers[hop], self.frames)
+
+
+def _gather(array: np.ndarray, numbers: Int, frames: Int | None = None) -> np.ndarray:
+    rows = np.arange(len(array)) if frames is None else frames
+    return array.reshape(-1).take(numbers + rows * array.shape[1])
+
+
+def rank(system: System, gains: list[Real]) -> Ranking:
+    """Rank each hop's known gains [frame, N]."""
+    if system.scheme.selects:
+        numbers = rank_hops(gains, system.ranked, system.centralized)
+    else:
+        numbers = [np.repeat(np.arange(system.subcarriers)[:, None], len(gains[0]), axis=1)] * system.hops
+    return Ranking([_gather(g, n) for g, n in zip(gains, numbers)], numbers)
+
+
+def lay_out(system: System, setting: Setting, ranking: Ranking) -> list[Layout]:
+    """One layout for a fixed S; with `auto`, one for each S that occurs."""
+    if system.selected is not None:
+        return [_layout(system, ranking, system.selected, None, system.scheme.complementary)]
+    counts = _choose_selected(system, setting, ranking)
+    return [
+        _layout(system, ranking, int(selected), np.flatnonzero(counts == selected), system.scheme.complementary)
+        for selected in np.unique(counts)
+    ]
+
+
+def _layout(system: System, ranking: Ranking, selected: int, frames: Int | None, complementary: bool) -> Layout:
+    rows = selected + complementary
+    gains = [take_frames(g[:rows], frames) for g in ranking.gains]
+    numbers = [take_frames(n[:rows], frames) for n in ranking.numbers]
+    if system.by_index and system.scheme.selects:
+        orders = [pair_by_index(n, selected) for n in numbers]
+        gains, numbers = ([np.take_along_axis(a, o, axis=0) for a, o in zip(hops, orders)] for hops in (gains, numbers))
+    return Layout(frames, numbers, Gains(gains, complementary))
+
+
+def _choose_selected(system: System, setting: Setting, ranking: Ranking) -> Int:
+    """Take one more slot for as long as all of them, all active, reach the least SNR on every hop."""
+    counts = np.ones(ranking.gains[0].shape[1], np.int64)
+    growing = np.arange(len(counts))
+    for selected in range(2, system.subcarriers):
+        gains = _layout(system, ranking, selected, growing, complementary=False).gains
+        powers = setting.rule.hops(gains, gains.everything, gains.rows, setting.power)
+        weakest = np.min([(p * hop.values).min(axis=0) for p, hop in zip(powers, gains.hops)], axis=0)
+        growing = growing[weakest >= setting.min_slot_snr * (1 - 1e-12)]  # an exact tie on `awgn` is met
+        if not len(growing):
+            break
+        counts[growing] = selected
+    return counts
