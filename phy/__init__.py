@@ -1,0 +1,43 @@
+"""A link-level simulator for OFDM index modulation, over one hop or a decode-and-forward relay.
+
+`simulate` runs a sweep and `plot` draws it. `phy.blocks` has the parts of the chain, `phy.theory` the exact results
+and `phy.tf` the Sionna blocks. Each is imported when it is first used.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from phy._errors import InputError, Interrupted, RunError, SimulationWarning
+from phy._version import __version__
+
+if TYPE_CHECKING:
+    from phy import blocks, theory
+    from phy._api import plot, simulate
+    from phy.blocks import waterfill
+
+__all__ = [
+    "InputError",
+    "Interrupted",
+    "RunError",
+    "SimulationWarning",
+    "__version__",
+    "blocks",
+    "plot",
+    "simulate",
+    "theory",
+    "waterfill",
+]
+
+_HOMES = {"simulate": "phy._api", "plot": "phy._api", "waterfill": "phy.blocks"}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(importlib.import_module(_HOMES[name]), name)
+    if name in ("blocks", "theory", "tf"):
+        return importlib.import_module(f"phy.{name}")
+    raise AttributeError(f"module 'phy' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -2,16 +2,27 @@
 
 import importlib.util
 import json
-from importlib import metadata
-from urllib.parse import urlparse
+from typing import Any
 
 
 class InputError(ValueError):
     """Bad input. The message names the cause and what would be right."""
 
 
+class MissingExtra(InputError, ImportError):
+    """A feature needs packages that are not installed."""
+
+
 class RunError(RuntimeError):
     """The input was fine, but the run could not go on (a full disk, a lost cluster)."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped `simulate`. `table` holds the results so far."""
+
+    def __init__(self, table: Any) -> None:
+        super().__init__("the results so far are in this exception's `table`")
+        self.table = table
 
 
 class SimulationWarning(UserWarning):
@@ -24,11 +35,13 @@ _EXTRAS = {"tf": ("tensorflow", "sionna"), "cluster": ("distributed",)}
 def require_extra(extra: str, feature: str) -> None:
     """Refuse `feature`, with the command that installs it, unless the extra is there."""
     if not all(importlib.util.find_spec(module) for module in _EXTRAS[extra]):
-        raise InputError(f"{feature} needs the {extra} extra. Install it with: {_install_command(extra)}")
+        raise MissingExtra(f"{feature} needs the {extra} extra. Install it with: {_install_command(extra)}")
 
 
 def _install_command(extra: str) -> str:
     """The project is on no package index, so the command names the place that it was installed from."""
+    from importlib import metadata
+    from urllib.parse import urlparse
     from urllib.request import url2pathname
 
     try:

@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -120,29 +121,38 @@ class AwgnChannel(ChannelModel):
 
 
 class MeasuredChannel(ChannelModel):
-    """Each frame draws one of the measured responses [snapshot, N] at random, and scales its gain by μ."""
+    """Each frame draws one of the measured responses [snapshot, N] at random.
 
-    def __init__(self, snapshots: ArrayLike, gain_db: float = 0.0) -> None:
+    `normalize` first scales them all to a mean gain of 1; μ multiplies that.
+    """
+
+    def __init__(self, snapshots: ArrayLike, gain_db: float = 0.0, normalize: bool = True) -> None:
         self._snapshots = np.asarray(snapshots)
-        if self._snapshots.ndim != 2 or not self._snapshots.size:
-            raise InputError(f"snapshots must be [snapshot, subcarrier], not {self._snapshots.shape}")
+        if self._snapshots.ndim != 2 or not self._snapshots.any():
+            raise InputError("snapshots must be an array [snapshot, subcarrier] that is not all zero")
         super().__init__(self._snapshots.shape[1], self._snapshots.shape[1], gain_db)
+        measured = sum(float(np.square(np.abs(part)).sum()) for part in self._parts()) / self._snapshots.size
+        self._scale = self.mean_gain / measured if normalize else self.mean_gain
+        self.mean_gain = self._scale * measured
+
+    def _parts(self) -> Iterator[Complex]:
+        rows = max(1, 2**18 // self.subcarriers)
+        return (self._snapshots[start : start + rows].astype(complex) for start in range(0, len(self._snapshots), rows))
 
     def draw(self, rng: np.random.Generator, frames: int) -> Channel:
         drawn = self._snapshots[rng.integers(len(self._snapshots), size=frames)].astype(complex)
-        return Channel(self.subcarriers, response=drawn * math.sqrt(self.mean_gain))
+        return Channel(self.subcarriers, response=drawn * math.sqrt(self._scale))
 
     def modes(self) -> tuple[Real, Complex]:
         return self._modes
 
     @cached_property
     def _modes(self) -> tuple[Real, Complex]:
-        count, scale = len(self._snapshots), self.mean_gain / len(self._snapshots)
-        if count < self.subcarriers:
+        scale = self._scale / len(self._snapshots)
+        if len(self._snapshots) < self.subcarriers:
             vectors, singular, _ = np.linalg.svd(self._snapshots.T.astype(complex), full_matrices=False)
             return singular**2 * scale, vectors
-        parts = (self._snapshots[start : start + 4096].astype(complex) for start in range(0, count, 4096))
-        values, vectors = np.linalg.eigh(sum(part.T @ part.conj() for part in parts))
+        values, vectors = np.linalg.eigh(sum(part.T @ part.conj() for part in self._parts()))
         return np.maximum(values, 0.0) * scale, vectors
 
 

@@ -19,10 +19,9 @@ def mean_and_error(sums: Sums, name: str) -> tuple[Real, Real]:
         return total / sums["frames"], np.sqrt(spread * _bessel(samples)) / sums["frames"]
 
 
-def sum_of_squares(mean: Real, error: Real, frames: Real, samples: Real) -> Real:
+def sum_of_squares(mean: float, error: float, frames: float, samples: float) -> float:
     """The inverse of `mean_and_error`."""
-    with np.errstate(all="ignore"):
-        return np.nan_to_num((error * frames) ** 2 / _bessel(samples) + 0.0) + (mean * frames) ** 2 / samples
+    return ((error * frames) ** 2 * (samples - 1) + (mean * frames) ** 2) / samples
 
 
 def _bessel(samples: Real) -> Real:

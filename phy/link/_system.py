@@ -66,7 +66,7 @@ class System:
     def draws_ranked_gains(self) -> bool:
         """Whether nothing matters but the best gains of an `iid` channel, which can be drawn without the rest."""
         iid = isinstance(self.channels[0], IidChannel)
-        return iid and self.csi == "perfect" and not (self.waveform or self.by_index)
+        return iid and self.scheme.selects and self.csi == "perfect" and not (self.waveform or self.by_index)
 
     @property
     def block(self) -> int:

@@ -1,0 +1,3 @@
+"""Commands, progress and messages. Internal."""
+
+__all__: list[str] = []

@@ -1,0 +1,61 @@
+"""The entry point: errors become a message and an exit status."""
+
+import contextlib
+import os
+import signal
+import sys
+import warnings
+from typing import NoReturn
+
+from phy._errors import InputError, RunError
+from phy.cli._console import show_warning, tell
+
+
+def main() -> NoReturn:
+    """Exit with 0 when done, 2 for bad input, 130 when interrupted and 1 otherwise."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="backslashreplace")
+    os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")  # TensorFlow's start-up notes are not for our users
+    os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "0")
+    warnings.showwarning = show_warning
+    status = execute(sys.argv[1:])
+    if status in (1, 130):  # do not wait for a batch that is still running
+        with contextlib.suppress(OSError):
+            sys.stdout.flush()
+        os._exit(status)
+    sys.exit(status)
+
+
+def execute(arguments: list[str]) -> int:
+    """Run a command line, and return its exit status."""
+    try:
+        from phy.cli._commands import app
+
+        app(arguments, prog_name="ofdm-im")
+    except SystemExit as done:
+        if isinstance(interrupt := _cause(done), KeyboardInterrupt):
+            return _interrupted(interrupt)
+        return int(done.code or 0)
+    except KeyboardInterrupt as interrupt:
+        return _interrupted(interrupt)
+    except (InputError, RunError, OSError) as error:
+        tell(f"error: {error}")
+        return 2 if isinstance(error, InputError) else 1
+    except MemoryError:
+        tell("error: out of memory; use fewer --workers, or fewer subcarriers or snapshots")
+        return 1
+    return 0
+
+
+def _cause(error: BaseException) -> BaseException:
+    """Typer turns Ctrl-C into an exit of its own."""
+    while error.__context__ is not None and not isinstance(error, KeyboardInterrupt):
+        error = error.__context__
+    return error
+
+
+def _interrupted(interrupt: KeyboardInterrupt) -> int:
+    tell(f"interrupted: {str(interrupt) or 'results that were written are kept; run the same command again to go on'}")
+    return 130

@@ -1,0 +1,3 @@
+"""The results table, figures and SigMF recordings. Internal."""
+
+__all__: list[str] = []

@@ -1,0 +1,78 @@
+"""The results file. It is also read after a spreadsheet has saved it again."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from phy._errors import InputError
+from phy._files import read_text, replacing
+from phy.report._table import COLUMNS, FORMAT, RESULT_COLUMNS, Row, cell_text
+from phy.scenario._keys import DEFAULTS, TEXT_KEYS, parse, shown
+
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")  # text that a spreadsheet would run gets an apostrophe in front
+_TEXT = (*TEXT_KEYS, "allocation", "stop", "fingerprint", "version")
+
+
+def write_results(path: Path, rows: Sequence[Row]) -> None:
+    with replacing(path) as draft, draft.open("w", encoding="utf-8", errors="replace", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(COLUMNS)
+        writer.writerows([_cell(row[column]) for column in COLUMNS] for row in rows)
+
+
+def _cell(value: Any) -> str:
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else cell_text(value)
+
+
+def read_results(path: Path) -> list[Row]:
+    """The rows, with None for each column that the file leaves out."""
+    text = read_text(path)
+    start = re.search(r"""(?im)^(?=.*\bsnr_db\b)(?=.*\bframes\b).*?\bsnr_db\b[ "']*([,;\t|])""", text)
+    if start is None:
+        raise InputError(f"{path}: not a results file, which has the columns snr_db and frames; `ofdm-im run` makes one")
+    skipped = text.count("\n", 0, start.start())
+    reader = csv.reader(io.StringIO(text[start.start() :]), delimiter=start[1], skipinitialspace=True)
+    try:
+        header = [name.strip().lower() for name in next(reader)]
+        width = max(i for i, name in enumerate(header) if name) + 1
+        rows = [_row(header[:width], cells) for cells in reader if any(cell.strip() for cell in cells)]
+    except (InputError, csv.Error) as error:
+        raise InputError(f"{path}: line {skipped + reader.line_num}: {error}") from None
+    if not rows:
+        raise InputError(f"{path}: has no rows")
+    return rows
+
+
+def _row(header: list[str], cells: list[str]) -> Row:
+    if len(cells) < len(header) or any(cell.strip() for cell in cells[len(header) :]):
+        raise InputError(f"{len(cells)} cells under {len(header)} headings; is the file cut off?")
+    texts = {name: cell.strip() for name, cell in zip(header, cells) if name in COLUMNS and cell.strip()}
+    if "format" in texts and _number("format", texts["format"]) != FORMAT:
+        raise InputError(f"format {texts['format']}, but this ofdm-im reads format {FORMAT}; upgrade it")
+    row = dict.fromkeys(COLUMNS) | {name: _value(name, text) for name, text in texts.items()}
+    if row["snr_db"] is None or row["frames"] is None:
+        raise InputError("snr_db or frames is empty")
+    return row
+
+
+def _value(column: str, text: str) -> Any:
+    if column in _TEXT:
+        return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+    if text.lower() in ("nan", "na", "n/a", "null"):
+        return None
+    if column == "seed" and " " in text:  # of merged runs
+        return " ".join(str(parse(column, seed)) for seed in text.split())
+    if column in RESULT_COLUMNS or column not in DEFAULTS or column == "frames":
+        return _number(column, text)
+    return parse(column, text.replace(",", "."))
+
+
+def _number(column: str, text: str) -> float:
+    try:
+        value = float(text.replace(",", ".").replace("−", "-"))
+        return int(value) if value == int(value) and text.isdigit() else value
+    except (ValueError, OverflowError):
+        raise InputError(f"{column} = {shown(text)} is not a number") from None

@@ -1,0 +1,81 @@
+"""What each key that varies becomes in a figure: the x axis, a panel, a colour or a line style."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from phy.report._table import KEY_COLUMNS, Row, cell_text, varying_keys
+
+_PANEL_KEYS = ("selection", "subcarriers", "hops", "channel", "tdl_profile", "modulation", "pairing", "selected", "csi")
+_STYLE_KEYS = ("allocation", "code", "detector", "pairing", "csi", "channel", "selection", "scheme")
+_FOLLOWERS = ("cyclic_prefix", "file2", "variable", "axis", "selected")  # whose defaults follow from other keys
+_SHORT = {"subcarriers": "N", "selected": "S"}
+_SELF_EVIDENT = ("scheme", "selection", "allocation", "channel", "modulation", "results")
+_MOST_PANELS, _MOST_STYLES = 4, 4  # along one side; in one figure
+
+
+@dataclass(frozen=True)
+class Roles:
+    x: str
+    rows: list[str]
+    columns: list[str]
+    colour: list[str]
+    style: list[str]
+
+
+def values(row: Row, keys: Sequence[str]) -> tuple[Any, ...]:
+    return tuple(row.get(key) for key in keys)
+
+
+def distinct(rows: Sequence[Row], keys: Sequence[str]) -> list[tuple[Any, ...]]:
+    """The combinations of these keys that occur, in the order in which they first do."""
+    return list(dict.fromkeys(values(row, keys) for row in rows))
+
+
+def label(keys: Sequence[str], combination: Sequence[Any]) -> str:
+    named = [(key, cell_text(value)) for key, value in zip(keys, combination) if value is not None]
+    return ", ".join(text if key in _SELF_EVIDENT else f"{_SHORT.get(key, key)} = {text}" for key, text in named)
+
+
+def telling_keys(rows: Sequence[Row], besides: Sequence[str] = ()) -> list[str]:
+    """The keys that vary, less those that only follow from the others."""
+    keys = varying_keys(rows) + (["results"] if len(distinct(rows, ["results"])) > 1 else [])
+    keys = [key for key in keys if key not in besides]
+    for key in _FOLLOWERS:
+        others = [other for other in keys if other != key]
+        follows = key in keys and len(distinct(rows, others)) == len(distinct(rows, keys))
+        if follows and (key != "selected" or all(row[key] in (None, row["subcarriers"]) for row in rows)):
+            keys = others
+    return keys
+
+
+def assign(rows: Sequence[Row], x: str | None) -> Roles:
+    x = x or _x_axis(rows)
+    keys = telling_keys(rows, besides=("snr_db" if x == "ebn0_db" else x, "target_errors", "target_precision"))
+
+    def crosses(key: str) -> bool:
+        """Whether the key means something in every row, and is more than another name for the other keys."""
+        others = [other for other in keys if other != key]
+        return all(row.get(key) is not None for row in rows) and len(distinct(rows, others)) < len(distinct(rows, keys))
+
+    panels: list[str] = []
+    for key in _PANEL_KEYS:
+        crowded = len(keys) > 2 and len(distinct(rows, keys)) > 6
+        if crowded and len(panels) < 2 and key in keys and crosses(key) and len(distinct(rows, [key])) <= _MOST_PANELS:
+            panels.append(key)
+            keys.remove(key)
+    styled = [k for k in _STYLE_KEYS if k in keys and crosses(k) and len(distinct(rows, [k])) <= _MOST_STYLES]
+    style = styled[:1] if len(keys) > 1 and not (styled[:1] == ["allocation"] and "floor" in keys) else []
+    return Roles(x, panels[:-1], panels[-1:], [key for key in keys if key not in style], style)
+
+
+def _x_axis(rows: Sequence[Row]) -> str:
+    """The SNR, or where that is fixed, the numeric key with the most values."""
+    numeric = [
+        key
+        for key in KEY_COLUMNS
+        if key != "seed" and all(isinstance(row.get(key), int | float) and not isinstance(row[key], bool) for row in rows)
+    ]
+    if len(distinct(rows, ["snr_db"])) > 1 or not numeric:
+        return "snr_db"
+    return max(numeric, key=lambda key: len(distinct(rows, [key])))

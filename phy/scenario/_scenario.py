@@ -1,0 +1,137 @@
+"""A scenario: its keys and cases, from a TOML file, a bundled name or Python."""
+
+import contextlib
+import os
+import tomllib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from phy._errors import InputError
+from phy._files import read_text
+from phy.scenario._keys import PATH_KEYS, TEXT_KEYS, key_name, shown, suggestion
+from phy.scenario._sweep import Sweep, split_list, values_of
+
+FORMAT = 1
+_MOST_BYTES = 1_000_000
+
+
+class Location(NamedTuple):
+    """A path as it was typed, which the results show, and as it is opened."""
+
+    typed: str
+    path: Path
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    origin: str  # what messages call it; empty for keys given in Python
+    title: str
+    y: str | None  # the column that its figure shows
+    sweeps: list[Sweep]
+
+
+def bundled() -> dict[str, Path]:
+    """The bundled scenario files by name: inside the package when installed, beside it in a checkout."""
+    here = Path(__file__).resolve().parent
+    folder = here / "bundled" if (here / "bundled").is_dir() else here.parents[1] / "scenarios"
+    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+
+
+def find_bundled(name: str) -> Path:
+    if path := bundled().get(name.lower()):
+        return path
+    hint = suggestion(name, bundled()) or "; `ofdm-im list` shows those"
+    raise InputError(f"{name}: no such file, and no bundled scenario of that name{hint}")
+
+
+def overrides(assignments: Sequence[str]) -> dict[str, Any]:
+    """The keys of `--set KEY=VALUE` options. The last one of a key wins."""
+    keys: dict[str, Any] = {}
+    with blaming("--set"):
+        for assignment in assignments:
+            spelling, equals, text = assignment.partition("=")
+            if not equals:
+                raise InputError(f"{shown(assignment)} has no value; write KEY=VALUE, as in snr_db=10")
+            key = key_name(spelling)
+            keys[key] = split_list(key, text) if key in TEXT_KEYS else text
+    return keys
+
+
+@contextlib.contextmanager
+def blaming(origin: str) -> Iterator[None]:
+    """Put the origin of the input in front of its refusal."""
+    try:
+        yield
+    except InputError as error:
+        if not origin:
+            raise
+        raise InputError(f"{origin}: {error}") from None
+
+
+def load(source: str | os.PathLike[str] | None, keys: Mapping[str, Any], keys_origin: str = "") -> Scenario:
+    """The scenario in a file or of a bundled name, with `keys` laid over all of it. Without one, the keys alone."""
+    origin = "" if source is None else os.fspath(source)
+    own: dict[str, Any] = {}
+    name = ""
+    if source is not None:
+        path = Path(origin) if os.path.exists(origin) and not os.path.isdir(origin) else find_bundled(origin)
+        table, name = _read(path), path.stem
+        with blaming(origin):
+            own = _parse(table, path.parent)
+    with blaming(f"{origin}: {keys_origin}" if origin and keys_origin else keys_origin):
+        over = _parse(keys, Path())
+    whole = {key: over.pop(key, own.pop(key, None)) for key in ("title", "y", "case")}
+    sweeps = [own | case | over for case in whole["case"] or [{}]]
+    return Scenario(name, origin, name if whole["title"] is None else whole["title"], whole["y"], sweeps)
+
+
+def _read(path: Path) -> dict[str, Any]:
+    text = read_text(path, _MOST_BYTES)
+    for number, line in enumerate(text.split("\n"), 1):
+        if "\ufffd" in line and not line.lstrip().startswith("#"):
+            raise InputError(f"{path}: line {number} is not UTF-8 or UTF-16 text; save the file as UTF-8")
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        hint = "text needs plain quotes, as in modulation = \"qpsk\", and a Windows path single ones"
+        raise InputError(f"{path}: not valid TOML: {error}; {hint}") from None
+
+
+def _parse(table: Mapping[str, Any], folder: Path, in_case: bool = False) -> dict[str, Any]:
+    parsed: dict[str, Any] = {}
+    for spelling, given in table.items():
+        key = key_name(str(spelling))
+        if key in parsed:
+            raise InputError(f"{key} is given twice")
+        if key in ("title", "y", "case", "format") and in_case:
+            raise InputError(f"{key} belongs to the whole scenario; move it above the first [[case]]")
+        if key == "format":
+            if str(given) != str(FORMAT):
+                raise InputError(f"format = {shown(given)}, but this ofdm-im reads format {FORMAT}; upgrade it")
+        elif key == "case":
+            parsed[key] = _cases(given, folder)
+        elif key in ("title", "y"):
+            if not isinstance(given, str | int | float):
+                raise InputError(f"{key} = {shown(given)}, but it must be one piece of text")
+            parsed[key] = str(given)
+        else:
+            values = values_of(key, given)
+            parsed[key] = [_locate(value, folder) for value in values] if key in PATH_KEYS else values
+    return parsed
+
+
+def _cases(given: Any, folder: Path) -> list[dict[str, Any]]:
+    if not isinstance(given, list | tuple) or not all(isinstance(case, Mapping) for case in given):
+        raise InputError("case must be tables that each begin with [[case]] (in Python, a list of dicts)")
+    cases = []
+    for number, case in enumerate(given, 1):
+        with blaming(f"case {number}"):
+            cases.append(_parse(case, folder, in_case=True))
+    return cases
+
+
+def _locate(typed: str | None, folder: Path) -> Location | None:
+    return None if typed is None else Location(typed, folder / os.path.expanduser(typed))

@@ -1,0 +1,91 @@
+"""Lists, ranges and cases, multiplied out into points."""
+
+import itertools
+import math
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+import numpy as np
+
+from phy._errors import InputError
+from phy.scenario._keys import DEFAULTS, PATH_KEYS, TEXT_KEYS, parse, shown
+
+MOST_POINTS = 100_000
+Sweep = dict[str, list[Any]]
+
+
+def values_of(key: str, given: Any) -> list[Any]:
+    """The values that a key takes: one, a list, `{start, stop, step}`, or text such as `-10:5:30` and `4,8`."""
+    raw = list(itertools.islice(_expand(key, given), MOST_POINTS + 1))
+    if len(raw) > MOST_POINTS:
+        raise _too_many(key)
+    if not raw:
+        raise InputError(f"{key} is an empty list; give it at least one value")
+    return [parse(key, value) for value in raw]
+
+
+def _expand(key: str, given: Any) -> Iterable[Any]:
+    if isinstance(given, Mapping):
+        ends = {str(name).lower(): value for name, value in given.items()}
+        if not {"start", "stop"} <= ends.keys() <= {"start", "stop", "step"}:
+            raise InputError(f"{key} = {shown(given)}, but a range is {{ start = …, stop = …, step = … }}")
+        return _range(key, ends["start"], ends.get("step", 1), ends["stop"])
+    if isinstance(given, str):
+        return [given] if key in TEXT_KEYS else _from_text(key, given)
+    if isinstance(given, np.ndarray):
+        return given.flat
+    if isinstance(given, Iterable) and not callable(given):
+        return given
+    return [given]
+
+
+def split_list(key: str, text: str) -> list[str]:
+    """The items of `4,8` or `["a", "b"]`. A path that exists is one item, commas and all."""
+    if key in PATH_KEYS and os.path.exists(text):
+        return [text]
+    text = text.strip()
+    items = (text[1:-1] if text.startswith("[") and text.endswith("]") else text).split(",")
+    return [item.strip().strip("\"'") for item in items if item.strip()]
+
+
+def _from_text(key: str, text: str) -> Iterator[Any]:
+    for item in split_list(key, text):
+        parts = item.replace("−", "-").split(":")
+        if len(parts) in (2, 3):
+            yield from _range(key, parts[0], parts[1] if len(parts) == 3 else 1, parts[-1])
+        else:
+            yield item
+
+
+def _range(key: str, *ends: Any) -> list[Any]:
+    """Stop included. Decimal arithmetic gives 0.3 where floats would give 0.30000000000000004."""
+    try:
+        start, step, stop = (Decimal(str(end).strip()) for end in ends)
+        count = math.floor((stop - start) / step + Decimal("1e-9")) + 1 if abs(stop - start) < abs(step) * 10**18 else None
+    except (InvalidOperation, ArithmeticError, ValueError):
+        raise InputError(f"{key}: a range needs numbers, as in -10:5:30 (start:step:stop)") from None
+    if step == 0 or (count is not None and count < 1):
+        raise InputError(f"{key}: a step of {step} never leads from {start} to {stop}; the order is start:step:stop")
+    if count is None or count > MOST_POINTS:
+        raise _too_many(key)
+    return [str(start + i * step) for i in range(count)]
+
+
+def _too_many(what: str) -> InputError:
+    return InputError(f"{what} has more than the limit of {MOST_POINTS:,} points; use fewer values or a larger step")
+
+
+def multiply(sweeps: list[Sweep]) -> Iterator[dict[str, Any]]:
+    """Every combination of each sweep, with the defaults filled in. The SNR changes fastest."""
+    if any(sweep.get("snr_db", [None]).count(None) for sweep in sweeps):
+        raise InputError("snr_db is required, for instance snr_db = { start = -10, stop = 30, step = 5 }")
+    total = sum(math.prod(map(len, sweep.values())) for sweep in sweeps)
+    if total > MOST_POINTS:
+        swept = dict.fromkeys(key for sweep in sweeps for key, values in sweep.items() if len(values) > 1)
+        raise _too_many(f"the sweep over {', '.join(swept)} ({total:,} points)")
+    for sweep in sweeps:
+        keys = sorted(sweep, key=lambda key: key == "snr_db")
+        for combination in itertools.product(*(sweep[key] for key in keys)):
+            yield DEFAULTS | dict(zip(keys, combination))
