@@ -1,0 +1,48 @@
+"""`ofdm-im train`."""
+
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from phy._errors import InputError, require_extra
+from phy._files import prepare_outputs
+from phy.blocks._arrays import one_of
+from phy.cli._console import duration, printable, tell
+from phy.engine._work import stream
+from phy.report._roles import telling_keys
+from phy.scenario._points import Builder
+from phy.scenario._scenario import load, overrides
+from phy.scenario._weights import write_weights
+
+_OWN_STREAMS = 1000  # added to each purpose, so that no run ever sees the channels that were trained on
+
+
+def train(source: str | None, assignments: Sequence[str], objective: str, steps: int, out: Path) -> None:
+    one_of("--objective", objective, ("capacity", "information"))
+    if steps < 1:
+        raise InputError(f"--steps {steps}, but it must be at least 1")
+    require_extra("tf", "train")
+    keys = ({} if source else {"snr_db": [-10, 20]}) | overrides(assignments)
+    scenario = load(source, keys | {"measure": objective, "allocation": "uniform", "weights": None}, "--set")
+    points = Builder(tell).points(scenario)
+    first = points[0].keys
+    if swept := telling_keys([point.keys for point in points], besides=["snr_db"]):
+        raise InputError(f"a network is trained for one system over a range of snr_db; fix {', '.join(swept)} with --set")
+    if first["scheme"] != "adaptive" or first["selected"] == "auto" or first["csi"] != "perfect":
+        raise InputError('train needs scheme = "adaptive", csi = "perfect" and a number for selected')
+    prepare_outputs(out.parent, out.name)
+
+    from phy.tf._training import fit
+
+    started = time.monotonic()
+
+    def report(step: int, value: float) -> None:
+        left = (time.monotonic() - started) / step * (steps - step)
+        tell(f"step {step} of {steps}: {objective} {value:.4f} times uniform's, about {duration(left)} left")
+
+    snr_db = (min(point.keys["snr_db"] for point in points), max(point.keys["snr_db"] for point in points))
+    layers = fit(
+        points[0].system, snr_db, steps, lambda step, purpose: stream(first["seed"], step, _OWN_STREAMS + purpose), report
+    )
+    write_weights(out, layers, first["selected"], snr_db, objective)
+    print(printable(f"wrote {out}; use it with --set allocation=learned --set weights={out}"))

@@ -1,0 +1,29 @@
+"""The system as differentiable Sionna blocks. Needs the `tf` extra.
+
+The blocks follow Sionna's conventions: batch axes first, bits as floats, `precision`, and LLR = ln P(1)/P(0). The last
+axis is the slot, S + 1 long with the complementary slot last. All run eagerly, under `tf.function` and under XLA.
+"""
+
+from phy._errors import require_extra as _require_extra
+
+_require_extra("tf", "phy.tf")
+
+from phy.tf._allocation import UniformAllocation, WaterfillingAllocation  # noqa: E402
+from phy.tf._mapping import IMMapper, all_patterns, pattern_of  # noqa: E402
+from phy.tf._scores import Capacity, MutualInformation  # noqa: E402
+from phy.tf._selection import Selection, SlotDemapper, SlotMapper  # noqa: E402
+from phy.tf._soft import IMDemapper  # noqa: E402
+
+__all__ = [
+    "Capacity",
+    "IMDemapper",
+    "IMMapper",
+    "MutualInformation",
+    "Selection",
+    "SlotDemapper",
+    "SlotMapper",
+    "UniformAllocation",
+    "WaterfillingAllocation",
+    "all_patterns",
+    "pattern_of",
+]
