@@ -33,7 +33,9 @@ class Study:
         for i in sorted(range(len(points)), key=lambda i: points[i].setting.power):
             sharing.setdefault((id(points[i].system), points[i].keys["seed"]), []).append(i)
         sources, tracks = [], {}
-        groups = [g[start : start + _MOST_SHARING] for g in sharing.values() for start in range(0, len(g), _MOST_SHARING)]
+        groups = [
+            g[start : start + _MOST_SHARING] for g in sharing.values() for start in range(0, len(g), _MOST_SHARING)
+        ]
         for group in groups:
             system, seed = points[group[0]].system, points[group[0]].keys["seed"]
             link = Link(system, tuple(points[i].setting for i in group))
@@ -67,7 +69,9 @@ class Study:
         for i in which:
             point = self.points[i]
             exact = exact_values(point) if time.monotonic() < deadline else {}
-            given.append(point.keys | exact | {"stop": self.tracks[i].stop or "interrupted", "fingerprint": point.fingerprint})
+            given.append(
+                point.keys | exact | {"stop": self.tracks[i].stop or "interrupted", "fingerprint": point.fingerprint}
+            )
         return make_rows(given, np.array([self.tracks[i].now.tally for i in which]))
 
 

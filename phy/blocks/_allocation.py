@@ -45,6 +45,8 @@ class Rule:
 
 
 class Uniform(Rule):
+    floor = 1.0  # it is water-filling with nothing left above the floor
+
     def hops(self, gains: Gains, active: Bool, rows: Int, budget: float) -> list[Real]:
         return [uniform(active, rows, budget)] * len(gains.hops)
 
@@ -122,7 +124,9 @@ class Custom(Rule):
 
 def function_name(function: Any) -> str:
     """What a user's allocation is called in results and messages."""
-    return str(getattr(function, "__name__", None) or getattr(getattr(function, "func", type(function)), "__name__", ""))
+    return str(
+        getattr(function, "__name__", None) or getattr(getattr(function, "func", type(function)), "__name__", "")
+    )
 
 
 def make_rule(allocation: str | AllocationFunction, floor: float = 0.0, selection: str = "decentralized") -> Rule:

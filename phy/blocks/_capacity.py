@@ -1,6 +1,5 @@
 """The paper's capacity, and the other scores of a frame."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +7,11 @@ from numpy.typing import ArrayLike
 
 from phy.blocks._arrays import Bool, Real, checked_gains, same_shape, to_columns
 from phy.blocks._gains import Gains
-from phy.blocks._jit import kernel
+from phy.blocks._jit import inline, kernel
+from phy.blocks._lanes import WIDTH, Lanes, get, lanes, least, load, put, scratch, store, where
 from phy.blocks._math import LN2, log1p
+
+PARTS = 6
 
 
 class Scores(NamedTuple):
@@ -45,37 +47,81 @@ def score(
 
 def score_frames(gains: Gains, powers: list[Real], active: Bool, budget: float, outage_snr: float) -> Real:
     """The fields of `Scores` as [4, frame]. No power may exceed `budget`, and inactive slots have none."""
-    first, last = gains.hops[0], gains.hops[-1]
-    stride = max(1, int(690 / math.log(2 + budget * max(first.peak, last.peak))))
-    return _score(first.values, last.values, powers[0], powers[-1], active, outage_snr, stride, len(gains.hops))
+    g1, g2 = gains.hops[0].values, gains.hops[-1].values
+    return _score(g1, g2, powers[0], powers[-1], active, outage_snr, int(safe_stride(gains, budget)), len(gains.hops))
+
+
+def safe_stride(gains: Gains, budget: float | Real) -> Real:
+    """How many factors 1 + γ can be multiplied without overflow."""
+    return np.maximum(1, 690 // np.log(2 + budget * max(hop.peak for hop in gains.hops)))
+
+
+@inline
+def multiply_out(
+    g1: Real, g2: Real, p1: Real, p2: Real, absent: Real, slots: int, stride: int, out: Real, at: int
+) -> None:
+    """The first half of scoring, which leaves `PARTS` lanes in `out`. `absent` is 0 on active slots, else infinite.
+
+    One logarithm serves `stride` slots. Π(1 + γ) − 1 is what is kept, so that low SNRs keep their digits.
+    """
+    link_sum = first_sum = second_sum = link = first = second = lanes(0.0)
+    weakest = poorest = lanes(np.inf)
+    start = 0
+    while start < slots:
+        for k in range(start, min(start + stride, slots)):
+            snr1, snr2 = get(p1, k) * get(g1, k), get(p2, k) * get(g2, k)
+            snr = least(snr1, snr2)
+            link, first, second = link * (1.0 + snr) + snr, first * (1.0 + snr1) + snr1, second * (1.0 + snr2) + snr2
+            weakest = least(weakest, snr + get(absent, k))
+            poorest = least(poorest, least(get(p1, k), get(p2, k)) + get(absent, k))
+        if slots > stride:
+            link_sum, first_sum, second_sum = (
+                link_sum + log1p(link),
+                first_sum + log1p(first),
+                second_sum + log1p(second),
+            )
+            link = first = second = lanes(0.0)
+        start += stride
+    put(out, at, link_sum)
+    put(out, at + 1, link)
+    put(out, at + 2, least(first_sum, second_sum))
+    put(out, at + 3, least(first, second))
+    put(out, at + 4, poorest)
+    put(out, at + 5, weakest)
+
+
+@inline
+def finish_scores(parts: Real, at: int, outage_snr: float, hops: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """The second half: the fields of `Scores`. It stands apart so that many points' logarithms can overlap."""
+    to_bits = (1.0 if hops == 1 else 0.5) * (1 / LN2)
+    return (
+        (get(parts, at) + log1p(get(parts, at + 1))) * to_bits,
+        (get(parts, at + 2) + log1p(get(parts, at + 3))) * to_bits,
+        where(get(parts, at + 4) > 0.0, 0.0, 1.0),
+        where(get(parts, at + 5) < outage_snr, 1.0, 0.0),
+    )
 
 
 @kernel
 def _score(g1: Real, g2: Real, p1: Real, p2: Real, active: Bool, outage_snr: float, stride: int, hops: int) -> Real:
-    """One logarithm serves `stride` slots, as many as cannot overflow. Π(1 + γ) − 1 is kept, for low SNR's sake."""
     slots, frames = g1.shape
-    link, first, second = np.zeros(frames), np.zeros(frames), np.zeros(frames)
-    link_sum, first_sum, second_sum = np.zeros(frames), np.zeros(frames), np.zeros(frames)
-    weakest = np.full(frames, np.inf)  # the least SNR of an active slot, or −1 if one has no power
-    for k in range(slots):
-        for f in range(frames):
-            snr1, snr2 = p1[k, f] * g1[k, f], p2[k, f] * g2[k, f]
-            snr, least = min(snr1, snr2), weakest[f]
-            link[f] += snr + snr * link[f]
-            first[f] += snr1 + snr1 * first[f]
-            second[f] += snr2 + snr2 * second[f]
-            mark = snr if min(p1[k, f], p2[k, f]) > 0.0 else -1.0
-            weakest[f] = min(least, mark) if active[k, f] else least
-        if (k + 1) % stride == 0 or k == slots - 1:
-            for f in range(frames):
-                link_sum[f] += log1p(link[f])
-                first_sum[f] += log1p(first[f])
-                second_sum[f] += log1p(second[f])
-                link[f] = first[f] = second[f] = 0.0
-    out = np.empty((4, frames))
-    for f in range(frames):
-        out[0, f] = link_sum[f] * (1 / (LN2 * hops))
-        out[1, f] = min(first_sum[f], second_sum[f]) * (1 / (LN2 * hops))
-        out[2, f] = weakest[f] < 0.0
-        out[3, f] = weakest[f] < outage_snr
+    gain1, gain2, power1, power2, absent = (
+        scratch(slots),
+        scratch(slots),
+        scratch(slots),
+        scratch(slots),
+        scratch(slots),
+    )
+    parts, out = scratch(PARTS), np.empty((4, frames))
+    for f in range(0, frames, WIDTH):
+        for k in range(slots):
+            put(gain1, k, load(g1, k, f))
+            put(gain2, k, load(g2, k, f))
+            put(power1, k, load(p1, k, f))
+            put(power2, k, load(p2, k, f))
+            put(absent, k, where(load(active, k, f), 0.0, np.inf))
+        multiply_out(gain1, gain2, power1, power2, absent, slots, stride, parts, 0)
+        scores = finish_scores(parts, 0, outage_snr, hops)
+        for i in range(4):
+            store(out, i, f, scores[i])
     return out

@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from phy.blocks._arrays import Complex, Real
 from phy.blocks._jit import kernel
 from phy.blocks._noise import complex_normal
 
-_DIRECT_TAPS = 32  # longer channels are convolved by zero-padded FFTs
+_DIRECT_TAPS = 32  # longer channels are transformed and convolved by FFTs
 
 
 class Channel:
@@ -45,12 +45,19 @@ class Channel:
     def response(self) -> Complex:
         from scipy import fft
 
+        if self.taps.shape[-1] <= _DIRECT_TAPS:
+            return self.taps @ _dft_rows(self.taps.shape[-1], self.subcarriers)
         return fft.fft(self.taps, self.subcarriers)
 
     @cached_property
     def gains(self) -> Real:
         """|h|², [..., N]."""
         return _energy(np.ascontiguousarray(self.response).reshape(-1)).reshape(self.response.shape)
+
+
+@lru_cache(maxsize=4)
+def _dft_rows(taps: int, subcarriers: int) -> Complex:
+    return np.fft.fft(np.eye(taps), subcarriers)
 
 
 class ChannelModel(ABC):
@@ -207,16 +214,20 @@ def _convolve(x: NDArray[Any], taps: Complex) -> NDArray[Any]:
     """x interleaves real and imaginary parts. With j·x at hand, a complex tap is two real multiply-adds a value."""
     frames, length = x.shape
     memory = 2 * (taps.shape[1] - 1)
-    out = np.zeros_like(x)
-    plain, turned = np.zeros(memory + length, x.dtype), np.zeros(memory + length, x.dtype)
+    padded = -(-length // 32) * 32  # no scalar loop at the end of each pass
+    out, result = np.empty_like(x), np.empty(padded, x.dtype)
+    plain, turned = np.zeros(memory + padded, x.dtype), np.zeros(memory + padded, x.dtype)
+    now, now_turned = plain[memory:], turned[memory:]
     for f in range(frames):
-        row, result, now, now_turned = x[f], out[f], plain[memory:], turned[memory:]
         for i in range(length // 2):
-            now[2 * i], now[2 * i + 1] = row[2 * i], row[2 * i + 1]
-            now_turned[2 * i], now_turned[2 * i + 1] = -row[2 * i + 1], row[2 * i]
+            real, imaginary = x[f, 2 * i], x[f, 2 * i + 1]
+            now[2 * i], now[2 * i + 1], now_turned[2 * i], now_turned[2 * i + 1] = real, imaginary, -imaginary, real
+        result[:] = 0
         for lag in range(taps.shape[1]):
             real, imaginary = taps[f, lag].real, taps[f, lag].imag
             late, late_turned = plain[memory - 2 * lag :], turned[memory - 2 * lag :]
-            for i in range(length):
+            for i in range(padded):
                 result[i] += real * late[i] + imaginary * late_turned[i]
+        for i in range(length):
+            out[f, i] = result[i]
     return out

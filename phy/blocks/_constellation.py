@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from phy._errors import InputError
 from phy.blocks._arrays import Complex, Int, Real, one_of, same_shape
 from phy.blocks._jit import inline, kernel
+from phy.blocks._lanes import Lanes, floor, least
 
 MODULATIONS = {"bpsk": 1, "qpsk": 2, "8psk": 3, "16psk": 4, "16qam": 4, "64qam": 6, "256qam": 8}
 
@@ -43,14 +44,14 @@ class Constellation:
         return labels.reshape(z.shape)
 
     def fold(self, z: Complex) -> Real:
-        """Reduce z to the coordinates [axis, slot, frame] on which `residual` measures the distance.
+        """Reduce z to the coordinates [axis × slot, frame] on which `residual` measures the distance.
 
         For QAM these are |Re z| and |Im z|. The nearest PSK point does not depend on the amplitude, so there it is
         the projection on that point; the rest of z costs every hypothesis the same.
         """
         if self.rings == 1:
-            return _nearest_phase(z.reshape(-1), np.ones(z.size), self.points)[1].reshape(1, *z.shape)
-        return np.abs(np.stack([z.real, z.imag]))
+            return _nearest_phase(z.reshape(-1), np.ones(z.size), self.points)[1].reshape(z.shape)
+        return np.abs(np.concatenate([z.real, z.imag]))
 
 
 @cache
@@ -124,10 +125,11 @@ def demodulate(y: ArrayLike, modulation: str, h: ArrayLike = 1.0) -> Int:
 
 
 @inline
-def residual(u: float, spacing: float, rings: int) -> float:
+def residual(u: Lanes, spacing: Lanes, rings: int) -> Lanes:
     """The squared distance from u ≥ 0 to the nearest of spacing·(1, 3, …, 2·rings − 1)."""
-    ring = min(np.floor(u / (2.0 * spacing + 1e-300)), rings - 1.0) if rings > 1 else 0.0
-    miss = u - (2.0 * ring + 1.0) * spacing
+    miss = u - spacing
+    if rings > 1:
+        miss = u - (2.0 * least(floor(u / (2.0 * spacing + 1e-300)), rings - 1.0) + 1.0) * spacing
     return miss * miss
 
 

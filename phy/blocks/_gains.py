@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from phy.blocks._arrays import Bool, Int, Real, take_frames
+from phy.blocks._jit import kernel
 
 DEAD = 1e300  # 1/g of a zero gain: above every real one, and still safe to add up
 
@@ -17,7 +18,7 @@ class HopGains:
 
     @cached_property
     def inverse(self) -> Real:
-        return 1.0 / np.maximum(self.values, 1 / DEAD)
+        return _invert(self.values.reshape(-1)).reshape(self.values.shape)
 
     @cached_property
     def root(self) -> Real:
@@ -29,7 +30,7 @@ class HopGains:
 
     @cached_property
     def peak(self) -> float:
-        return float(self.values.max(initial=0.0))
+        return float((self.values[0] if self.descending else self.values).max(initial=0.0))
 
 
 class Gains:
@@ -55,3 +56,11 @@ class Gains:
     def take(self, frames: Int) -> "Gains":
         """The same for some of the frames."""
         return Gains([take_frames(hop.values, frames) for hop in self.hops], self.complementary)
+
+
+@kernel
+def _invert(gains: Real) -> Real:
+    out = np.empty(len(gains))
+    for i in range(len(gains)):
+        out[i] = 1.0 / max(gains[i], 1 / DEAD)
+    return out

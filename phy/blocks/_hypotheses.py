@@ -1,6 +1,5 @@
 """What a receiver holds, and the cost of a hypothesis about the pattern."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
@@ -11,7 +10,8 @@ from phy.blocks._arrays import Bool, Complex, Int, Real, take_frames
 from phy.blocks._bits import Frames
 from phy.blocks._constellation import Constellation, residual
 from phy.blocks._gains import Gains
-from phy.blocks._jit import kernel
+from phy.blocks._jit import inline, kernel
+from phy.blocks._lanes import WIDTH, Lanes, lanes, load, sqrt, store, where
 
 # Patterns that differ only in starved slots give one waveform. Each starved slot costs this share of the received
 # energy, far above rounding and far below noise, so that the pattern with the fewest active slots wins.
@@ -38,11 +38,11 @@ class Observation:
     @cached_property
     def energy(self) -> Real:
         """What each slot costs if it is taken to be off, [slot, frame]."""
-        return np.square(self.folded).sum(axis=0)
+        return np.square(self.folded).reshape(-1, *self.z.shape).sum(axis=0)
 
     @cached_property
     def _toll(self) -> Real:
-        return _STARVED_TOLL * self.energy.sum(axis=0)
+        return _STARVED_TOLL * self.energy.sum(axis=0, keepdims=True)
 
     @property
     def root(self) -> Real:
@@ -100,33 +100,32 @@ def _cost(
     toll: Real,
 ) -> Real:
     slots, frames = energy.shape
-    total = np.zeros(frames)
-    next_row = 0
-    for k in range(slots):
-        if next_row == len(rows) or rows[next_row] != k:
-            for f in range(frames):
-                total[f] += energy[k, f]
-            continue
-        next_row += 1
-        if rings == 1:
-            for f in range(frames):
-                on = residual(folded[0, k, f], root[k, f] * math.sqrt(powers[k, f]), 1) + symbol_cost
-                off, starved = energy[k, f], toll[f]
-                total[f] += on + (0.0 if powers[k, f] > 0.0 else starved) if active[k, f] else off
-        else:
-            for f in range(frames):
-                spacing = step * root[k, f] * math.sqrt(powers[k, f])
-                on = residual(folded[0, k, f], spacing, rings) + residual(folded[1, k, f], spacing, rings) + symbol_cost
-                off, starved = energy[k, f], toll[f]
-                total[f] += on + (0.0 if powers[k, f] > 0.0 else starved) if active[k, f] else off
-    return total
+    out = np.empty((1, frames))
+    for f in range(0, frames, WIDTH):
+        total, next_row = lanes(0.0), 0
+        for k in range(slots):
+            cost = load(energy, k, f)
+            if next_row < len(rows) and rows[next_row] == k:
+                next_row += 1
+                power = load(powers, k, f)
+                on = _distance(folded, root, power, k, f, step, rings) + symbol_cost
+                cost = where(load(active, k, f), where(power > 0.0, on, on + load(toll, 0, f)), cost)
+            total += cost
+        store(out, 0, f, total)
+    return out[0]
+
+
+@inline
+def _distance(folded: Real, root: Real, power: Lanes, row: int, frame: int, step: float, rings: int) -> Lanes:
+    spacing = step * load(root, row, frame) * sqrt(power)
+    first = residual(load(folded, row, frame), spacing, rings)
+    return first if rings == 1 else first + residual(load(folded, len(root) + row, frame), spacing, rings)
 
 
 @kernel
 def _cost_if_on(folded: Real, root: Real, powers: Real, step: float, rings: int) -> Real:
-    out = np.zeros(root.shape)
-    for axis in range(len(folded)):
-        for k in range(len(root)):
-            for f in range(root.shape[1]):
-                out[k, f] += residual(folded[axis, k, f], step * root[k, f] * math.sqrt(powers[k, f]), rings)
+    out = np.empty(root.shape)
+    for k in range(len(root)):
+        for f in range(0, root.shape[1], WIDTH):
+            store(out, k, f, _distance(folded, root, load(powers, k, f), k, f, step, rings))
     return out

@@ -1,9 +1,10 @@
 """How kernels are compiled.
 
-Kernels hold their data as [slot, frame] and loop over frames innermost, so that the compiler turns each loop into
-vector instructions. They release the GIL and are cached on disk.
+Kernels hold their data as [slot, frame], so that neighbouring frames fill a vector register: either the innermost loop
+runs over frames, or the kernel computes with `_lanes`. They release the GIL and are cached on disk.
 """
 
+import contextlib
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
@@ -29,19 +30,14 @@ class _Cache(FunctionCache):
         return loaded if loaded is not None and tuple(loaded.signature.args) == tuple(sig) else None
 
     def save_overload(self, sig: Any, data: Any) -> None:
-        try:  # noqa: SIM105
+        with contextlib.suppress(OSError):  # a full disk costs the next start a compilation, and no more
             super().save_overload(sig, data)
-        except OSError:
-            pass  # a full disk costs the next start a compilation, and no more
 
 
 def _compile(function: F, fastmath: set[str]) -> F:
     compiled = numba.njit(nogil=True, error_model="numpy", fastmath=fastmath)(function)
-    if not numba.config.DISABLE_JIT:
-        try:  # noqa: SIM105
-            compiled._cache = _Cache(function)
-        except RuntimeError:
-            pass  # no writable folder anywhere: compile at every start
+    with contextlib.suppress(RuntimeError):  # no writable folder anywhere: compile at every start
+        compiled._cache = _Cache(function)
     return compiled
 
 
@@ -56,5 +52,12 @@ def summing_kernel(function: F) -> F:
 
 
 def inline(function: F) -> F:
-    """A scalar routine that becomes part of the kernels that call it."""
-    return numba.njit(inline="always", error_model="numpy")(function)
+    """A routine that becomes part of the kernels that call it. It counts no references, so it cannot allocate."""
+    return numba.njit(
+        forceinline=True,
+        error_model="numpy",
+        fastmath={"contract"},
+        _nrt=False,
+        no_cpython_wrapper=True,
+        no_cfunc_wrapper=True,
+    )(function)

@@ -4,33 +4,36 @@ Each is accurate to about 1e-14, relative.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
 from phy.blocks._arrays import Real
 from phy.blocks._jit import inline, kernel
+from phy.blocks._lanes import Lanes, split_exponent, where
 
 LN2 = math.log(2.0)
-_SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
 
 
 @inline
-def log(x: float) -> float:
-    """ln x for a positive, finite, normal x: write x = 2^e·m with m near 1, and sum the series of 2·atanh."""
-    bits = np.float64(x).view(np.int64)
-    exponent = (bits - _SQRT_HALF_BITS) >> 52
-    m = np.int64(bits - (exponent << 52)).view(np.float64)
-    s = (m - 1.0) / (m + 1.0)
+def log(x: Any) -> Any:
+    """ln x of a positive, normal float or of lanes: write x = m·2^e with m near 1, and sum the series of 2·atanh."""
+    m, exponent = split_exponent(x)
+    return _log_series((m - 1.0) / (m + 1.0)) + exponent * LN2
+
+
+@inline
+def log1p(x: Lanes) -> Lanes:
+    """ln(1 + x) for x ≥ 0. A small x is used as it is, since 1 + x would round it."""
+    m, exponent = split_exponent(1.0 + x)
+    return _log_series(where(exponent > 0.0, m - 1.0, x) / (m + 1.0)) + exponent * LN2
+
+
+@inline
+def _log_series(s: Any) -> Any:
     t = s * s
     high = 2 / 9 + t * (2 / 11 + t * (2 / 13 + t * (2 / 15 + t * (2 / 17))))
-    return np.int32(exponent) * LN2 + s * (2.0 + t * (2 / 3 + t * (2 / 5 + t * (2 / 7 + t * high))))
-
-
-@inline
-def log1p(x: float) -> float:
-    """ln(1 + x) for x ≥ 0. The second term restores what rounding took from 1 + x."""
-    u = 1.0 + x
-    return log(u) + ((x - (u - 1.0)) * (2.0 - u) if x < 1e-2 else 0.0)
+    return s * (2.0 + t * (2 / 3 + t * (2 / 5 + t * (2 / 7 + t * high))))
 
 
 @inline
@@ -68,5 +71,3 @@ def log_sum_exp(table: Real) -> Real:
     for f in range(frames):
         total[f] = peak[f] + log(total[f])
     return total
-
-

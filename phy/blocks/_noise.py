@@ -1,4 +1,4 @@
-"""Gaussian and exponential variates from the raw words of a NumPy generator, one word a sample."""
+"""Gaussian, exponential and gamma variates in bulk: one 64-bit word a sample, from generators that the caller's seeds."""
 
 import math
 from typing import Any
@@ -9,6 +9,8 @@ from numpy.typing import DTypeLike, NDArray
 from phy.blocks._arrays import Complex, Real
 from phy.blocks._jit import inline, kernel
 from phy.blocks._math import log, sincos
+
+_GENERATORS = 128
 
 
 def complex_normal(rng: np.random.Generator, shape: tuple[int, ...], dtype: DTypeLike = np.complex128) -> Complex:
@@ -30,10 +32,46 @@ def exponential(rng: np.random.Generator, shape: tuple[int, ...]) -> Real:
     return _exponential(_words(rng, math.prod(shape))).reshape(shape)
 
 
+def gamma(rng: np.random.Generator, shape: int, count: int) -> Real:
+    """Sums of `shape` exponentials, by Marsaglia and Tsang's method (2000). NumPy redraws the few that it rejects."""
+    words = _words(rng, 2 * count)
+    normals = np.empty(2 * count)
+    box_muller(words[: -(-count // 2)], normals)
+    out = _propose_gamma(normals, words[count:], shape - 1 / 3)
+    rejected = np.flatnonzero(out <= 0)
+    out[rejected] = rng.standard_gamma(shape, len(rejected))
+    return out
+
+
+@kernel
+def _propose_gamma(normals: Real, words: NDArray[np.int64], d: float) -> Real:
+    """`normals` have the variance ½. A rejected proposal gives 0."""
+    out, scale = np.empty(len(words)), math.sqrt(2 / (9 * d))
+    for i in range(len(words)):
+        x = normals[i]
+        v = max(1.0 + scale * x, 1e-90) ** 3
+        out[i] = d * v if -_energy(words[i]) < x * x + d * (1.0 - v + log(v)) else 0.0
+    return out
+
+
 def _words(rng: np.random.Generator, count: int) -> NDArray[np.int64]:
-    if isinstance(rng.bit_generator, np.random.MT19937):  # its raw words hold only 32 bits
-        return rng.integers(0, 2**64, count, np.uint64).view(np.int64)
-    return rng.bit_generator.random_raw(count).view(np.int64)
+    seeds = rng.integers(0, 2**64, (3, _GENERATORS), np.uint64)
+    return sfc64(seeds, -(-count // _GENERATORS)).view(np.int64).reshape(-1)[:count]
+
+
+@kernel
+def sfc64(seeds: NDArray[np.uint64], steps: int) -> NDArray[np.uint64]:
+    """The words [step, generator] of Doty-Humphrey's SFC64, as NumPy has it, for many generators side by side."""
+    a, b, c = seeds[0].copy(), seeds[1].copy(), seeds[2].copy()
+    words = np.empty((steps, len(a)), np.uint64)
+    for step in range(steps):
+        for i in range(len(a)):
+            word = a[i] + b[i] + np.uint64(step)
+            a[i] = b[i] ^ (b[i] >> np.uint64(11))
+            b[i] = c[i] + (c[i] << np.uint64(3))
+            c[i] = ((c[i] << np.uint64(24)) | (c[i] >> np.uint64(40))) + word
+            words[step, i] = word
+    return words
 
 
 @inline

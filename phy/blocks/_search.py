@@ -9,6 +9,7 @@ from phy.blocks._bits import with_complementary
 from phy.blocks._constellation import residual
 from phy.blocks._hypotheses import Observation, all_patterns
 from phy.blocks._jit import kernel
+from phy.blocks._lanes import WIDTH, lanes, load, put, scratch
 
 _CHASED = 5  # the most doubtful slots, tried in every combination
 _FLIPPED = 64  # the most doubtful slots, tried one at a time
@@ -35,7 +36,7 @@ def _keep_cheaper(best: Real, winner: Int, cost: Real, number: int) -> None:
 def by_count(seen: Observation) -> Bool:
     """Exact for uniform power and any S: for each A, take the A slots that gain most from being on."""
     shape = seen.constellation
-    folded = np.ascontiguousarray(seen.folded.transpose(2, 0, 1))
+    folded = np.ascontiguousarray(seen.folded.reshape(-1, *seen.z.shape).transpose(2, 0, 1))
     root, energy = np.ascontiguousarray(seen.root.T), np.ascontiguousarray(seen.energy.T)
     return _by_count(folded, energy, root, seen.budget, shape.step, shape.rings, seen.symbol_cost)
 
@@ -47,24 +48,26 @@ def _by_count(
     frames, slots = root.shape
     selected = slots - 1
     active = np.zeros((slots, frames), np.bool_)
-    on, change, scratch = np.empty(slots), np.empty(selected), np.empty(selected)
+    on, change, spare = scratch(slots // WIDTH + 1), np.empty(selected), np.empty(selected)
     for f in range(frames):
         off = energy[f]
         best, best_count = np.inf, 0
         for visit in range(slots):  # from the middle outwards: an early good cost spares most counts their selection
             count = selected // 2 + ((visit + 1) // 2 if visit % 2 else -(visit // 2))
             spacing = step * math.sqrt(budget / max(count, 1))
-            on[:] = symbol_cost
-            for axis in range(folded.shape[1]):
-                for k in range(slots):
-                    on[k] += residual(folded[f, axis, k], spacing * root[f, k], rings)
+            axes = folded[f]
+            for k in range(0, slots, WIDTH):  # here the lanes are slots
+                size, total = spacing * load(root, f, k), lanes(symbol_cost)
+                for axis in range(len(axes)):
+                    total += residual(load(axes, axis, k), size, rings)
+                put(on, k // WIDTH, total)
             bound = 0.0
             for k in range(selected):
-                change[k] = scratch[k] = on[k] - off[k]
+                change[k] = spare[k] = on[k] - off[k]
                 bound += min(on[k], off[k])
             if bound > best:
                 continue
-            limit = _kth_smallest(scratch, count - 1) if count else -np.inf
+            limit = _kth_smallest(spare, count - 1) if count else -np.inf
             ties = count
             for k in range(selected):
                 ties -= change[k] < limit
@@ -72,13 +75,13 @@ def _by_count(
             for k in range(selected):
                 taken = change[k] < limit or (change[k] == limit and ties > 0)
                 ties -= taken and change[k] == limit
-                scratch[k] = taken
+                spare[k] = taken
                 cost += on[k] if taken else off[k]
             cost += off[selected] if count else on[selected]
             if cost < best or (cost == best and count < best_count):
                 best, best_count = cost, count
                 for k in range(selected):
-                    active[k, f] = scratch[k] > 0.0
+                    active[k, f] = spare[k] > 0.0
                 active[selected, f] = count == 0
     return active
 

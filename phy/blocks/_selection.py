@@ -8,11 +8,9 @@ from numpy.typing import ArrayLike
 from phy._errors import InputError
 from phy.blocks._arrays import Int, Real, checked_gains, from_columns, one_of, same_shape
 from phy.blocks._jit import kernel
-from phy.blocks._math import log1p
-from phy.blocks._noise import exponential
+from phy.blocks._noise import exponential, gamma
 
-_FEW = 24  # up to here, sliding each gain into a short list beats sorting them all
-_TILE = 64
+_FEW = 32  # up to here, picking out the best beats sorting them all
 
 
 class Slots(NamedTuple):
@@ -78,21 +76,18 @@ def draw_ranked_gains(
 
 
 def _order_statistics(rng: np.random.Generator, mean: float, subcarriers: int, count: int, frames: int) -> Real:
-    """Rényi's representation: the last is −ln Beta(count, N − count + 1), and the j-th gap is exponential over j."""
-    odds = rng.standard_gamma(subcarriers - count + 1, frames) / rng.standard_gamma(count, frames)
+    """Rényi's representation: the last is −ln Beta(count, N − count + 1), and the j-th gap is an exponential over j."""
     gaps = exponential(rng, (count, frames))
-    _stack_gaps(gaps, odds, mean)
+    gaps[-1] = mean * np.log1p(gamma(rng, subcarriers - count + 1, frames) / gamma(rng, count, frames))
+    _stack_gaps(gaps, mean)
     return gaps
 
 
 @kernel
-def _stack_gaps(gains: Real, odds: Real, mean: float) -> None:
-    count, frames = gains.shape
-    for f in range(frames):
-        gains[count - 1, f] = mean * log1p(odds[f])
-    for k in range(count - 2, -1, -1):
+def _stack_gaps(gains: Real, mean: float) -> None:
+    for k in range(len(gains) - 2, -1, -1):
         row, below, scale = gains[k], gains[k + 1], mean / (k + 1)
-        for f in range(frames):
+        for f in range(len(row)):
             row[f] = below[f] + row[f] * scale
 
 
@@ -104,26 +99,27 @@ def _rank(gains: Real, count: int) -> Int:
 
 @kernel
 def _rank_few(gains: Real, count: int) -> Int:
-    """Insertion into a list of the best, without branches, for a tile of frames at a time."""
+    """Deal the subcarriers into `count` piles. No winner is below the least of the piles' bests, and few others reach it."""
     frames, subcarriers = gains.shape
     numbers = np.empty((count, frames), np.int64)
-    best = np.empty((count + 1, _TILE))
-    where = np.zeros((count + 1, _TILE), np.int64)
-    new = np.empty(_TILE)
-    for start in range(0, frames, _TILE):
-        tile = gains[start : start + _TILE]
-        size = len(tile)
-        best[0], best[1:] = np.inf, -1.0
+    candidates, best = np.empty(subcarriers + 1, np.int64), np.empty(count + 1, np.int64)
+    for f in range(frames):
+        bar = np.inf
+        for pile in range(count):
+            top = 0.0
+            for n in range(pile, subcarriers, count):
+                top = max(top, gains[f, np.uint64(n)])
+            bar = min(bar, top)
+        found = np.uint64(0)
         for n in range(subcarriers):
-            for f in range(size):
-                new[f] = tile[f, n]
-            for k in range(count, 0, -1):
-                for f in range(size):
-                    gain, above, here = new[f], best[k - 1, f], best[k, f]
-                    pushed, kept = where[k - 1, f], where[k, f]
-                    where[k, f] = pushed if gain > above else (n if gain > here else kept)
-                    best[k, f] = max(here, min(gain, above))
+            candidates[found] = n
+            found += np.uint64(gains[f, n] >= bar)
+        for i in range(np.int64(found)):
+            n, place = candidates[i], min(i, count)
+            while place > 0 and gains[f, best[place - 1]] < gains[f, n]:
+                best[place] = best[place - 1]
+                place -= 1
+            best[place] = n
         for k in range(count):
-            for f in range(size):
-                numbers[k, start + f] = where[k + 1, f]
+            numbers[k, f] = best[k]
     return numbers

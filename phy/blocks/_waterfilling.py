@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from phy._errors import InputError
 from phy.blocks._arrays import Bool, Int, Real, checked_gains, from_columns, same_shape, to_columns
 from phy.blocks._gains import DEAD, HopGains
-from phy.blocks._jit import kernel
+from phy.blocks._jit import inline, kernel
+from phy.blocks._lanes import WIDTH, Lanes, get, in_any_lane, lanes, least, load, most, put, scratch, store, where
 
 
 def waterfill(gains: ArrayLike, budget: ArrayLike, active: ArrayLike = True, floor: float = 0.0) -> Real:
@@ -35,85 +36,108 @@ def waterfill(gains: ArrayLike, budget: ArrayLike, active: ArrayLike = True, flo
     return from_columns(powers, g.shape[:-1]) * scale
 
 
-@kernel
-def _equal_shares(active: Bool, rows: Int, budget: float) -> Real:
-    share = np.zeros(active.shape[1])
+@inline
+def count_active(active: Bool, rows: Int, frame: int) -> Lanes:
+    """A, or 1 where no slot is active."""
+    count = lanes(0.0)
     for k in rows:
-        for f in range(len(share)):
-            share[f] += active[k, f]
-    for f in range(len(share)):
-        share[f] = budget / max(share[f], 1.0)
-    return share
+        count += where(load(active, k, frame), 1.0, 0.0)
+    return most(count, 1.0)
 
 
 @kernel
 def uniform(active: Bool, rows: Int, budget: float) -> Real:
     """P/A each."""
-    share = _equal_shares(active, rows, budget)
     powers = np.empty(active.shape)
-    for k in rows:
-        for f in range(len(share)):
-            powers[k, f] = share[f] if active[k, f] else 0.0
+    for f in range(0, active.shape[1], WIDTH):
+        share = budget / count_active(active, rows, f)
+        for k in rows:
+            store(powers, k, f, where(load(active, k, f), share, 0.0))
     return powers
+
+
+@inline
+def survey(inverse: Real, active: Bool, rows: Int, frame: int, heights: Real, needs: Real) -> None:
+    """The part of water-filling that no budget changes: each slot's height, and the water that reaches up to it.
+
+    Heights are measured from the lowest active one, so that a small budget is not lost in rounding. Inactive slots are
+    infinitely high. `needs` holds only if the heights ascend.
+    """
+    lowest = lanes(np.inf)
+    for k in rows:
+        lowest = least(lowest, where(load(active, k, frame), load(inverse, k, frame), np.inf))
+    count = total = lanes(0.0)
+    for j, k in enumerate(rows):
+        on, height = load(active, k, frame), load(inverse, k, frame) - lowest
+        put(heights, j, where(on, height, np.inf))
+        put(needs, j, where(on, height * count - total, np.inf))
+        count, total = where(on, count + 1.0, count), where(on, total + height, total)
+
+
+@inline
+def _level_over(heights: Real, slots: int, water: float, marks: Real, limit: Lanes) -> Lanes:
+    """The level if the wet slots are those whose mark is within the limit."""
+    total, count = lanes(water), lanes(0.0)
+    for j in range(slots):
+        wet = get(marks, j) <= limit
+        total, count = where(wet, total + get(heights, j), total), where(wet, count + 1.0, count)
+    return total / most(count, 1.0)
+
+
+@inline
+def pour(heights: Real, needs: Real, slots: int, ascending: bool, water: float, powers: Real) -> None:
+    """Water-fill surveyed slots.
+
+    Where the heights are in no order, slots above the level are dropped until none is left (Michelot, 1986).
+    """
+    if ascending:
+        level = _level_over(heights, slots, water, needs, lanes(water))
+    else:
+        level, lower = lanes(np.inf), lanes(water)
+        while in_any_lane(lower < level):
+            level = least(level, lower)
+            lower = _level_over(heights, slots, water, heights, level)
+    for j in range(slots):
+        put(powers, j, most(level - get(heights, j), 0.0))
+
+
+@inline
+def add_floor(heights: Real, slots: int, share: Lanes, powers: Real) -> None:
+    """Give each active slot, whose height is finite, this much more."""
+    for j in range(slots):
+        put(powers, j, where(get(heights, j) < np.inf, get(powers, j) + share, 0.0))
 
 
 @kernel
 def fill(inverse: Real, descending: bool, active: Bool, rows: Int, budget: float, floor: float) -> Real:
-    """Water-filling on the heights 1/g. With a floor, each slot gets its floor and the rest is water-filled.
-
-    Heights are measured from the lowest active one, so that a small budget is not lost in rounding. The level is the
-    least of (budget + Σ heights)/count over all sets of slots. Where the gains are `descending`, one pass finds it;
-    otherwise slots above the level are dropped until none is left (Michelot, 1986), with no sorting.
-    """
-    frames = inverse.shape[1]
-    water = budget * (1.0 - floor)
-    lowest = np.full(frames, np.inf)
-    for k in rows:
-        for f in range(frames):
-            height, least = inverse[k, f], lowest[f]
-            lowest[f] = min(least, height) if active[k, f] else least
-
-    level = np.full(frames, np.inf)
-    total, count = np.empty(frames), np.empty(frames)
-    falling = True
-    while falling:
-        total[:], count[:] = water, 0.0
-        for k in rows:
-            for f in range(frames):
-                height = inverse[k, f] - lowest[f]
-                below = height * count[f] <= total[f] if descending else height <= level[f]
-                wet = active[k, f] & below
-                total[f] += height if wet else 0.0
-                count[f] += 1.0 if wet else 0.0
-        falling = False
-        for f in range(frames):
-            new = total[f] / max(count[f], 1.0)
-            falling |= (new < level[f]) & (not descending)
-            level[f] = min(level[f], new)
-
-    least_power = _equal_shares(active, rows, budget * floor) if floor > 0.0 else np.zeros(frames)
+    """Water-filling on the heights 1/g, for gains that may be `descending`. The floors are set aside first."""
     powers = np.empty(inverse.shape)
-    for k in rows:
-        for f in range(frames):
-            power = least_power[f] + max(level[f] - (inverse[k, f] - lowest[f]), 0.0)
-            powers[k, f] = power if active[k, f] else 0.0
+    heights, needs, poured = scratch(len(rows)), scratch(len(rows)), scratch(len(rows))
+    for f in range(0, inverse.shape[1], WIDTH):
+        survey(inverse, active, rows, f, heights, needs)
+        pour(heights, needs, len(rows), descending, budget * (1.0 - floor), poured)
+        if floor > 0.0:
+            add_floor(heights, len(rows), budget * floor / count_active(active, rows, f), poured)
+        for j, k in enumerate(rows):
+            store(powers, k, f, get(poured, j))
     return powers
+
+
+@inline
+def _inverse_if_usable(inverse: Real, active: Bool, row: int, frame: int) -> Lanes:
+    height = where(load(active, row, frame), load(inverse, row, frame), 0.0)
+    return where(height < DEAD / 2, height, 0.0)
 
 
 @kernel
 def equal_snr(inverse: Real, active: Bool, rows: Int, budget: float) -> Real:
     """p ∝ 1/g. A zero gain gets nothing, unless all are zero."""
-    frames = inverse.shape[1]
-    total = np.zeros(frames)
-    for k in rows:
-        for f in range(frames):
-            height = inverse[k, f]
-            total[f] += height if active[k, f] & (height < DEAD / 2) else 0.0
-    fallback = _equal_shares(active, rows, budget)
-    powers = np.empty(inverse.shape)
-    for k in rows:
-        for f in range(frames):
-            height, share = inverse[k, f], fallback[f]
-            power = budget * (height / total[f]) if height < DEAD / 2 else 0.0
-            powers[k, f] = (power if total[f] > 0.0 else share) if active[k, f] else 0.0
+    powers = uniform(active, rows, budget)
+    for f in range(0, inverse.shape[1], WIDTH):
+        total = lanes(0.0)
+        for k in rows:
+            total += _inverse_if_usable(inverse, active, k, f)
+        for k in rows:
+            power = budget * (_inverse_if_usable(inverse, active, k, f) / total)
+            store(powers, k, f, where(total > 0.0, power, load(powers, k, f)))
     return powers

@@ -22,7 +22,8 @@ app = typer.Typer(
 
 _SCENARIO = "A TOML file, or the name of a bundled scenario."
 Assignments = Annotated[
-    list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a key: frames=1e6, snr_db=-10:5:30, selected=4,8.")
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Override a key: frames=1e6, snr_db=-10:5:30, selected=4,8."),
 ]
 Results = Annotated[list[Path], Argument(metavar="RESULTS.csv...", help="Files that `run` or `merge` wrote.")]
 
@@ -35,7 +36,9 @@ def _print_version(wanted: bool) -> None:
 
 @app.callback()
 def _options(
-    version: Annotated[bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")] = False,
+    version: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
 ) -> None:
     pass
 
@@ -44,7 +47,9 @@ def _options(
 def run(
     scenarios: Annotated[list[str], Argument(metavar="SCENARIO...", help=_SCENARIO)],
     assignments: Assignments = None,
-    out: Annotated[Path, Option(metavar="DIR", help="Where the results, figures and saved state go.")] = Path("results"),
+    out: Annotated[Path, Option(metavar="DIR", help="Where the results, figures and saved state go.")] = Path(
+        "results"
+    ),
     workers: Annotated[int | None, Option(metavar="N", help="Cores to use; all by default.")] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     fresh: Annotated[bool, Option("--fresh", help="Start over, without what DIR has saved.")] = False,
@@ -80,11 +85,15 @@ def show(name: Annotated[str, Argument(metavar="NAME", help="A name from `ofdm-i
 @app.command()
 def plot(
     results: Results,
-    y: Annotated[str | None, Option("--y", metavar="COLUMN", help="What to draw; by default what was measured.")] = None,
+    y: Annotated[
+        str | None, Option("--y", metavar="COLUMN", help="What to draw; by default what was measured.")
+    ] = None,
     x: Annotated[str | None, Option("--x", metavar="COLUMN", help="Against what: snr_db, ebn0_db or a key.")] = None,
     title: Annotated[str | None, Option(metavar="TEXT", help="By default the files' names.")] = None,
     log: Annotated[bool | None, Option("--log/--linear", help="The y axis; by default what suits the column.")] = None,
-    out: Annotated[Path | None, Option(metavar="FILE", help="A .png, .pdf or .svg; by default beside the first file.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="A .png, .pdf or .svg; by default beside the first file.")
+    ] = None,
 ) -> None:
     """Draw results, from one file or several."""
     from phy.report._csv import read_results
@@ -147,7 +156,7 @@ def train(
     scenario: Annotated[str | None, Argument(metavar="[SCENARIO]", help=f"{_SCENARIO} It gives the channels.")] = None,
     assignments: Assignments = None,
     objective: Annotated[str, Option(metavar="NAME", help="What to maximise: capacity or information.")] = "capacity",
-    steps: Annotated[int, Option(metavar="N", help="Gradient steps.")] = 4000,
+    steps: Annotated[int, Option(metavar="N", help="Gradient steps.")] = 2000,
     out: Annotated[Path, Option(metavar="FILE.npz", help="The weights.")] = Path("weights.npz"),
 ) -> None:
     """Train a network for allocation = "learned"."""

@@ -27,7 +27,9 @@ def train(source: str | None, assignments: Sequence[str], objective: str, steps:
     points = Builder(tell).points(scenario)
     first = points[0].keys
     if swept := telling_keys([point.keys for point in points], besides=["snr_db"]):
-        raise InputError(f"a network is trained for one system over a range of snr_db; fix {', '.join(swept)} with --set")
+        raise InputError(
+            f"a network is trained for one system over a range of snr_db; fix {', '.join(swept)} with --set"
+        )
     if first["scheme"] != "adaptive" or first["selected"] == "auto" or first["csi"] != "perfect":
         raise InputError('train needs scheme = "adaptive", csi = "perfect" and a number for selected')
     prepare_outputs(out.parent, out.name)
@@ -42,7 +44,11 @@ def train(source: str | None, assignments: Sequence[str], objective: str, steps:
 
     snr_db = (min(point.keys["snr_db"] for point in points), max(point.keys["snr_db"] for point in points))
     layers = fit(
-        points[0].system, snr_db, steps, lambda step, purpose: stream(first["seed"], step, _OWN_STREAMS + purpose), report
+        points[0].system,
+        snr_db,
+        steps,
+        lambda step, purpose: stream(first["seed"], step, _OWN_STREAMS + purpose),
+        report,
     )
     write_weights(out, layers, first["selected"], snr_db, objective)
     print(printable(f"wrote {out}; use it with --set allocation=learned --set weights={out}"))

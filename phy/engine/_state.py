@@ -103,7 +103,9 @@ class State:
         for fingerprint, rows in points:
             saved = self._saved.setdefault(fingerprint, {})
             for frames, errors, precision, tally in rows:
-                saved[frames] = Checkpoint(frames, np.array(tally), errors, math.inf if precision is None else precision)
+                saved[frames] = Checkpoint(
+                    frames, np.array(tally), errors, math.inf if precision is None else precision
+                )
             self._lines[fingerprint] = self._line(fingerprint, saved)
         return len(points) == header["points"]
 

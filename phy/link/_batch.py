@@ -6,10 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
+from phy.blocks._allocation import Uniform, Waterfilling
 from phy.blocks._arrays import Int, Real
 from phy.blocks._bits import Frames
 from phy.blocks._capacity import score_frames
 from phy.blocks._soft import symbol_information
+from phy.blocks._sweep import score_sweep
 from phy.link import _tally
 from phy.link._air import Air
 from phy.link._coding import Message, TwoLevelCode
@@ -27,11 +29,7 @@ class Link:
 
     def __call__(self, points: Sequence[int], streams: Streams, frames: int) -> Real:
         """The tallies [point, field] of one batch."""
-        batch = _Batch(Draws(self.system, streams, frames))
-        tallies = np.zeros((len(points), len(_tally.FIELDS)))
-        for tally, point in zip(tallies, points):
-            batch.run(self.settings[point], tally)
-        return tallies
+        return _Batch(Draws(self.system, streams, frames)).run([self.settings[point] for point in points])
 
 
 class _Batch:
@@ -40,21 +38,43 @@ class _Batch:
         self._airs: list[Air] = []
         self._airs_made_for: object = None
 
-    def run(self, setting: Setting, tally: Real) -> None:
+    def run(self, settings: list[Setting]) -> Real:
+        tallies = np.zeros((len(settings), len(_tally.FIELDS)))
+        scored = self._score_together(settings, tallies)
+        for point, (setting, tally) in enumerate(zip(settings, tallies)):
+            if point not in scored or self._system.measure != "capacity":
+                for air in self._lay_out(setting):
+                    self._run(air, setting, tally, scoring=point not in scored)
+        return tallies
+
+    def _score_together(self, settings: list[Setting], tallies: Real) -> set[int]:
+        """Uniform and water-filling points whose slots are the same are scored in one pass. Returns which those are."""
         system = self._system
-        for air in self._lay_out(setting):
-            known = air.layout.gains
-            sent = self._coded[1] if system.code else air.random_frames
-            powers = setting.rule.hops(known, sent.active, known.rows, setting.power)
+        floors = {point: s.rule.floor for point, s in enumerate(settings) if isinstance(s.rule, Uniform | Waterfilling)}
+        if not floors or system.selected is None or system.csi != "perfect" or system.code:
+            return set()
+        (air,) = self._lay_out(settings[0])
+        columns = np.array([(settings[p].power, floor, settings[p].outage_snr) for p, floor in floors.items()]).T.copy()
+        sums = np.zeros((len(floors), tallies.shape[1]))
+        scores = score_sweep(air.layout.gains, air.random_frames.active, system.centralized, *columns)
+        _tally.add_score_sums(sums, scores, self._draws.frames, system.selected, 1)
+        tallies[list(floors)] = sums
+        return set(floors)
+
+    def _run(self, air: Air, setting: Setting, tally: Real, scoring: bool) -> None:
+        system, known = self._system, air.layout.gains
+        sent = self._coded[1] if system.code else air.random_frames
+        powers = setting.rule.hops(known, sent.active, known.rows, setting.power)
+        if scoring:
             scores = score_frames(air.true_gains, powers, sent.active, setting.power, setting.outage_snr)
             _tally.add_scores(tally, scores, known.selected, system.block)
-            if system.measure == "information":
-                _tally.add_information(tally, self._information(air, setting, sent, powers))
-            elif system.code:
-                _tally.add_errors(tally, *self._send_coded(air, setting, system.code), system.code.index_bits)
-            elif system.measure == "link":
-                errors = self._send(air, setting, sent, powers[0])
-                _tally.add_errors(tally, *errors, system.scheme.index_bits(known.selected))
+        if system.measure == "information":
+            _tally.add_information(tally, self._information(air, setting, sent, powers))
+        elif system.code:
+            _tally.add_errors(tally, *self._send_coded(air, setting, system.code), system.code.index_bits)
+        elif system.measure == "link":
+            errors = self._send(air, setting, sent, powers[0])
+            _tally.add_errors(tally, *errors, system.scheme.index_bits(known.selected))
 
     def _lay_out(self, setting: Setting) -> list[Air]:
         """Select once, and again only where the setting has a say: through `auto`, or the pilots' power."""

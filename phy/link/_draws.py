@@ -39,7 +39,9 @@ class Draws:
         if system.csi == "perfect":
             return self.channels
         return [
-            Channel(system.subcarriers, response=estimate(true.response, noise, model, power * system.pilots, system.csi))
+            Channel(
+                system.subcarriers, response=estimate(true.response, noise, model, power * system.pilots, system.csi)
+            )
             for true, noise, model in zip(self.channels, self._pilot_noise, system.channels)
         ]
 

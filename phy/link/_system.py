@@ -76,9 +76,9 @@ class System:
     @property
     def batch_frames(self) -> int:
         """Few enough for the arrays to stay in cache, and enough to hide Python's share of the time."""
-        width = 2 * self.ranked if self.draws_ranked_gains else self.subcarriers
+        width = -(-self.ranked // 2) if self.draws_ranked_gains else self.subcarriers  # in complex values
         values = 2**16 if self.selected is not None and self.code is None else 2**18
-        frames = min(2048, max(values // width, min(32, 2**19 // width)))
+        frames = min(4096, max(values // width, min(32, 2**19 // width)))
         return max(1, (1 << (frames.bit_length() - 1)) // self.block) * self.block
 
 

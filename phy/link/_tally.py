@@ -29,10 +29,14 @@ def named(tallies: Real) -> dict[str, Real]:
 
 def add_scores(tally: Real, scores: Real, selected: int, block: int) -> None:
     """Count frames with these scores, [4, frame]."""
-    frames = scores.shape[1]
-    if block > 1:
-        scores = scores.reshape(4, -1, block).sum(axis=2)
-    _add_scores(tally, scores, frames, selected)
+    samples = scores.reshape(4, -1, block).sum(axis=2) if block > 1 else scores
+    add_score_sums(tally, _score_sums(samples), scores.shape[1], selected, block)
+
+
+def add_score_sums(tallies: Real, sums: Real, frames: int, selected: int, block: int) -> None:
+    """Count frames whose scores are summed already, [..., 6], in the order of the fields."""
+    tallies[..., :_CAPACITY] += (frames, frames // block, frames * selected)
+    tallies[..., _CAPACITY : _CAPACITY + 6] += sums
 
 
 def add_information(tally: Real, hops: Iterable[Real]) -> None:
@@ -50,7 +54,7 @@ def add_errors(tally: Real, at_relay: Int, at_end: Int, index_bits: int) -> None
 
 
 @summing_kernel
-def _add_scores(tally: Real, scores: Real, frames: int, selected: int) -> None:
+def _score_sums(scores: Real) -> Real:
     capacity = capacity_sq = cutset = cutset_sq = starved = outage = 0.0
     for i in range(scores.shape[1]):
         capacity += scores[0, i]
@@ -59,10 +63,7 @@ def _add_scores(tally: Real, scores: Real, frames: int, selected: int) -> None:
         cutset_sq += scores[1, i] * scores[1, i]
         starved += scores[2, i]
         outage += scores[3, i]
-    for place, count in enumerate((frames, scores.shape[1], frames * selected)):
-        tally[place] += count
-    for place, total in enumerate((capacity, capacity_sq, cutset, cutset_sq, starved, outage)):
-        tally[_CAPACITY + place] += total
+    return np.array([capacity, capacity_sq, cutset, cutset_sq, starved, outage])
 
 
 @summing_kernel

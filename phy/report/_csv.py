@@ -32,7 +32,9 @@ def read_results(path: Path) -> list[Row]:
     text = read_text(path)
     start = re.search(r"""(?im)^(?=.*\bsnr_db\b)(?=.*\bframes\b).*?\bsnr_db\b[ "']*([,;\t|])""", text)
     if start is None:
-        raise InputError(f"{path}: not a results file, which has the columns snr_db and frames; `ofdm-im run` makes one")
+        raise InputError(
+            f"{path}: not a results file, which has the columns snr_db and frames; `ofdm-im run` makes one"
+        )
     skipped = text.count("\n", 0, start.start())
     reader = csv.reader(io.StringIO(text[start.start() :]), delimiter=start[1], skipinitialspace=True)
     try:

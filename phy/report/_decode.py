@@ -60,7 +60,9 @@ def _read_manifest(path: Path) -> dict[str, Any]:
         version = manifest["format"]
         sound = version != FORMAT or (
             isinstance(manifest["keys"], dict)
-            and all(type(manifest[name]) is int and 0 <= manifest[name] < 2**32 for name in ("bytes", "crc32", "frames"))
+            and all(
+                type(manifest[name]) is int and 0 <= manifest[name] < 2**32 for name in ("bytes", "crc32", "frames")
+            )
         )
     except (ValueError, KeyError, TypeError):
         sound = False

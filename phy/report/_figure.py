@@ -97,7 +97,9 @@ def _draw_curve(panel: Axes, data: Curve, look: dict[str, Any], log: bool) -> No
     if seen.sum() == 1:
         panel.vlines(data.x[seen], data.low[seen], data.high[seen], color=look["color"])
     else:
-        panel.fill_between(data.x, data.low, data.high, where=seen.tolist(), color=look["color"], alpha=0.2, linewidth=0)
+        panel.fill_between(
+            data.x, data.low, data.high, where=seen.tolist(), color=look["color"], alpha=0.2, linewidth=0
+        )
     if (bounded := ~seen & (data.high > 0)).any():
         panel.plot(data.x[bounded], data.high[bounded], **look | {"marker": "v", "linestyle": "none", "markersize": 6})
     if (data.exact > 0).any():
@@ -141,7 +143,13 @@ def _canvas(
         handles = [Line2D([], [], **look) for _, look in legend]
         corner = (margins["right"], margins["top"])
         box = figure.legend(
-            handles, [" "] * len(legend), loc="upper left", bbox_to_anchor=corner, frameon=False, fontsize=9, handlelength=3
+            handles,
+            [" "] * len(legend),
+            loc="upper left",
+            bbox_to_anchor=corner,
+            frameon=False,
+            fontsize=9,
+            handlelength=3,
         )
         for item, (text, _) in zip(box.get_texts(), legend):
             item.set(text=text, parse_math=False)
@@ -156,7 +164,9 @@ def _log_axis(panel: Axes, curves: list[Curve], probability: bool) -> None:
     panel.set_ylim(min(low, high / 12), min(high, 1.3) if probability else high)
     panel.set_yscale("log")
     panel.yaxis.set_major_locator(LogLocator(numticks=12))
-    panel.yaxis.set_major_formatter(FuncFormatter(lambda v, _: "10" + str(round(math.log10(v))).translate(_SUPERSCRIPTS)))
+    panel.yaxis.set_major_formatter(
+        FuncFormatter(lambda v, _: "10" + str(round(math.log10(v))).translate(_SUPERSCRIPTS))
+    )
     panel.yaxis.set_minor_formatter(NullFormatter())
 
 

@@ -74,7 +74,8 @@ def _x_axis(rows: Sequence[Row]) -> str:
     numeric = [
         key
         for key in KEY_COLUMNS
-        if key != "seed" and all(isinstance(row.get(key), int | float) and not isinstance(row[key], bool) for row in rows)
+        if key != "seed"
+        and all(isinstance(row.get(key), int | float) and not isinstance(row[key], bool) for row in rows)
     ]
     if len(distinct(rows, ["snr_db"])) > 1 or not numeric:
         return "snr_db"

@@ -77,4 +77,6 @@ class Reader:
 
     def read(self, start: int, count: int) -> Complex:
         """A sample that is no number counts as silence."""
-        return np.nan_to_num(self._recording.read_samples(start, count), nan=0.0, posinf=0.0, neginf=0.0).astype(complex)
+        return np.nan_to_num(self._recording.read_samples(start, count), nan=0.0, posinf=0.0, neginf=0.0).astype(
+            complex
+        )

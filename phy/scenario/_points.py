@@ -123,13 +123,17 @@ class Builder:
             keys["file2"] = keys["file2"] or keys["file"]
             same = keys["file2"] == keys["file"]
             measured.append(
-                first if same else self._files.read(keys["file2"].path, keys["variable"], keys["axis"], first.subcarriers)
+                first
+                if same
+                else self._files.read(keys["file2"].path, keys["variable"], keys["axis"], first.subcarriers)
             )
         keys |= {"subcarriers": first.subcarriers, "variable": first.variable or None, "axis": first.axis}
         return measured
 
     def _channels(self, keys: Keys, measured: list[Snapshots]) -> tuple[ChannelModel, ...]:
-        shape = [keys[key] for key in ("taps", "decay_db", "tdl_profile", "delay_spread_ns", "spacing_khz", "normalize")]
+        shape = [
+            keys[key] for key in ("taps", "decay_db", "tdl_profile", "delay_spread_ns", "spacing_khz", "normalize")
+        ]
         return tuple(
             self._channel(
                 keys["channel"], keys["subcarriers"], keys[f"hop{hop + 1}_gain_db"], measured[hop] if measured else None, *shape

@@ -65,7 +65,9 @@ def check(keys: Keys) -> None:
 
 def _check_summed(what: str, most_slots: int, selected: Any) -> None:
     if most_slots > _SUMMED_SLOTS:
-        raise InputError(f"{what} sums over all 2^S patterns, so selected must be at most {_SUMMED_SLOTS}, not {selected}")
+        raise InputError(
+            f"{what} sums over all 2^S patterns, so selected must be at most {_SUMMED_SLOTS}, not {selected}"
+        )
 
 
 def short_prefix_warning(given: Keys, taps: int) -> str | None:

@@ -96,7 +96,7 @@ def _read(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        hint = "text needs plain quotes, as in modulation = \"qpsk\", and a Windows path single ones"
+        hint = 'text needs plain quotes, as in modulation = "qpsk", and a Windows path single ones'
         raise InputError(f"{path}: not valid TOML: {error}; {hint}") from None
 
 

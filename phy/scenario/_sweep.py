@@ -63,7 +63,9 @@ def _range(key: str, *ends: Any) -> list[Any]:
     """Stop included. Decimal arithmetic gives 0.3 where floats would give 0.30000000000000004."""
     try:
         start, step, stop = (Decimal(str(end).strip()) for end in ends)
-        count = math.floor((stop - start) / step + Decimal("1e-9")) + 1 if abs(stop - start) < abs(step) * 10**18 else None
+        count = (
+            math.floor((stop - start) / step + Decimal("1e-9")) + 1 if abs(stop - start) < abs(step) * 10**18 else None
+        )
     except (InvalidOperation, ArithmeticError, ValueError):
         raise InputError(f"{key}: a range needs numbers, as in -10:5:30 (start:step:stop)") from None
     if step == 0 or (count is not None and count < 1):

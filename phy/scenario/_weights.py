@@ -40,7 +40,13 @@ class Weights:
 def write_weights(
     path: Path, layers: Mapping[str, np.ndarray], selected: int, snr_db: tuple[float, float], objective: str
 ) -> None:
-    arrays: dict[str, Any] = {"format": FORMAT, "selected": selected, "snr_db": snr_db, "objective": objective, **layers}
+    arrays: dict[str, Any] = {
+        "format": FORMAT,
+        "selected": selected,
+        "snr_db": snr_db,
+        "objective": objective,
+        **layers,
+    }
     with replacing(path) as draft, draft.open("wb") as file:
         np.savez(file, **arrays)
 

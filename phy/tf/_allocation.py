@@ -51,7 +51,9 @@ class WaterfillingAllocation(Block):
 
         # The level is the least of (water + the k lowest heights)/k. Gradients flow once the wet slots are known.
         ascending = tf.sort(tf.stop_gradient(tf.where(usable, heights, far)))
-        level = tf.reduce_min((water + tf.cumsum(ascending, -1)) / tf.cumsum(tf.ones_like(ascending), -1), -1, keepdims=True)
+        level = tf.reduce_min(
+            (water + tf.cumsum(ascending, -1)) / tf.cumsum(tf.ones_like(ascending), -1), -1, keepdims=True
+        )
         wet = usable & (heights <= level)
         count = tf.reduce_sum(tf.cast(wet, self.rdtype), -1, keepdims=True)
         heights = tf.where(wet, heights, tf.zeros_like(heights))

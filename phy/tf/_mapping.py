@@ -41,7 +41,9 @@ class ConstellationBlock(Block):
 
     def __init__(self, constellation: Any = "qpsk", precision: str | None = None) -> None:
         super().__init__(precision=precision)
-        self._constellation = constellation_of(constellation).points if isinstance(constellation, str) else constellation
+        self._constellation = (
+            constellation_of(constellation).points if isinstance(constellation, str) else constellation
+        )
 
     @property
     def points(self) -> tf.Tensor:

@@ -38,7 +38,13 @@ class MutualInformation(ConstellationBlock):
     """
 
     def call(
-        self, y: tf.Tensor, h: tf.Tensor, powers: tf.Tensor, index_bits: tf.Tensor, symbol_bits: tf.Tensor, no: Any = 1.0
+        self,
+        y: tf.Tensor,
+        h: tf.Tensor,
+        powers: tf.Tensor,
+        index_bits: tf.Tensor,
+        symbol_bits: tf.Tensor,
+        no: Any = 1.0,
     ) -> tf.Tensor:
         def gained(table: tf.Tensor, bits: tf.Tensor) -> tf.Tensor:
             """log2 of the posterior over the prior of the entry that these bits number."""

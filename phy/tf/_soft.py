@@ -22,7 +22,9 @@ def _llrs(table: tf.Tensor) -> tf.Tensor:
     bits = label_bits(np.arange(table.shape[-1]), table.shape[-1].bit_length() - 1).T
     ones, zeros = (np.stack([np.flatnonzero(row == value) for row in bits]) for value in (1, 0))
     last = len(table.shape) - 1
-    return tf.reduce_logsumexp(tf.gather(table, ones, axis=last), -1) - tf.reduce_logsumexp(tf.gather(table, zeros, axis=last), -1)
+    return tf.reduce_logsumexp(tf.gather(table, ones, axis=last), -1) - tf.reduce_logsumexp(
+        tf.gather(table, zeros, axis=last), -1
+    )
 
 
 def of_pattern(table: tf.Tensor, index_bits: tf.Tensor) -> tf.Tensor:

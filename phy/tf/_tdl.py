@@ -30,7 +30,9 @@ class TdlChannel(ChannelModel):
     which one constant factor restores, so that the mean gain is μ.
     """
 
-    def __init__(self, subcarriers: int, profile: str, delay_spread_ns: float, spacing_khz: float, gain_db: float) -> None:
+    def __init__(
+        self, subcarriers: int, profile: str, delay_spread_ns: float, spacing_khz: float, gain_db: float
+    ) -> None:
         self._parameters, self._rate = (profile, delay_spread_ns), subcarriers * spacing_khz * 1e3
         model = _model(*self._parameters)
         first, last = map(int, time_lag_discrete_time_channel(self._rate, tf.reduce_max(model.delays)))

@@ -53,10 +53,14 @@ def fit(
     rng = streams(0, -1)
     shapes = layer_shapes(_WIDTH) | {"out": (_WIDTH, 2 if informing and system.hops == 2 else 1)}
     variables = {
-        name: tf.Variable(rng.normal(size=shape) * (len(shape) == 2 and name != "out") / math.sqrt(shape[0]), dtype="float32")
+        name: tf.Variable(
+            rng.normal(size=shape) * (len(shape) == 2 and name != "out") / math.sqrt(shape[0]), dtype="float32"
+        )
         for name, shape in shapes.items()
     }
-    optimizer = keras.optimizers.Adam(keras.optimizers.schedules.CosineDecay(_LEARNING_RATE, steps), global_clipnorm=1.0)
+    optimizer = keras.optimizers.Adam(
+        keras.optimizers.schedules.CosineDecay(_LEARNING_RATE, steps), global_clipnorm=1.0
+    )
     optimizer.build(list(variables.values()))
     score = partial(_information if informing else _capacity, system)
 
@@ -120,7 +124,9 @@ def _capacity(system: System, batch: Batch, share: tf.Tensor) -> tf.Tensor:
 
 def _information(system: System, batch: Batch, share: tf.Tensor) -> tf.Tensor:
     points, bits = system.scheme.constellation.points, (batch["index_bits"], batch["symbol_bits"])
-    only_complementary = all_patterns(system.ranked - 1) * (np.arange(system.ranked) == system.ranked - 1).astype(np.float32)
+    only_complementary = all_patterns(system.ranked - 1) * (np.arange(system.ranked) == system.ranked - 1).astype(
+        np.float32
+    )
     total = 0.0
     for hop in range(system.hops):
         powers = tf.pad(share[..., hop], [[0, 0], [1, 0], [0, 1]]) + only_complementary

@@ -57,7 +57,9 @@ def _numpy_arrays(path: Path, openers: dict[str, Callable[[], IO[bytes]]]) -> li
     for name, opener in openers.items():
         with opener() as file:
             old = np.lib.format.read_magic(file) == (1, 0)
-            shape, _, dtype = (np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0)(file)
+            shape, _, dtype = (np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0)(
+                file
+            )
         pickled |= dtype.hasobject
         if is_numeric(dtype):
             arrays.append(Stored(path, name, shape, dtype.itemsize, partial(read, name)))

@@ -117,7 +117,9 @@ def _check_values(where: str, array: np.ndarray) -> None:
         return [int(i) for i in np.unravel_index(np.argmax(mask), mask.shape)]
 
     if not np.isfinite(array).all():
-        raise InputError(f"{where} holds NaN or infinity at {place(~np.isfinite(array))} (from 0); remove that snapshot")
+        raise InputError(
+            f"{where} holds NaN or infinity at {place(~np.isfinite(array))} (from 0); remove that snapshot"
+        )
     if array.dtype.kind != "c" and array.min() < 0:
         raise InputError(
             f"{where} is real with negative values, first at {place(array < 0)}: decibels, or interleaved I/Q? "

@@ -35,7 +35,7 @@ class _Unreadable(Exception):
 
 def _lines(file: io.TextIOWrapper) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(file, 1):
-        if line.strip(" \t\n,;|\"\x1a\ufeff\xa0"):
+        if line.strip(' \t\n,;|"\x1a\ufeff\xa0'):
             yield number, line.lstrip("\ufeff").replace("\xa0", " ")
 
 
@@ -51,7 +51,9 @@ def _separator(line: str) -> str | None:
 def _split(line: str, separator: str | None) -> list[str]:
     if separator is None:
         return _SPACED_SIGN.sub(r"\1", line).replace('"', "").split()
-    fields = next(csv.reader([line], delimiter=separator, skipinitialspace=True)) if '"' in line else line.split(separator)
+    fields = (
+        next(csv.reader([line], delimiter=separator, skipinitialspace=True)) if '"' in line else line.split(separator)
+    )
     while fields and not fields[-1].strip():
         fields.pop()
     return fields
