@@ -113,7 +113,7 @@ def _fill_tables(on: Real, off: Real, last: Bool, soft: bool, free: Real, bound:
     left = 0
     for i in range(size - 1, -1, -1):
         free[i, 0] = off[i] + free[i + 1, 0]
-        for k in range(1, free.shape[1]):
+        for k in range(1, len(free[i])):
             free[i, k] = _either(on[i] + free[i + 1, k - 1], off[i] + free[i + 1, k], soft)
         left += last[i]
         bound[i] = (on[i] if last[i] else off[i]) + bound[i + 1]

@@ -1,4 +1,4 @@
-"""Gaussian, exponential and gamma variates in bulk: one 64-bit word a sample, from generators that the caller's seeds."""
+"""Gaussian, exponential and gamma variates in bulk, from vectorised generators that the caller's one seeds."""
 
 import math
 from typing import Any

@@ -11,6 +11,7 @@ from phy.blocks._hypotheses import Observation, all_patterns
 from phy.blocks._jit import kernel
 from phy.blocks._lanes import WIDTH, lanes, load, put, scratch
 
+_CLEARLY = 1 - 1e-13  # costs that are nearer than this differ by rounding, and tie
 _CHASED = 5  # the most doubtful slots, tried in every combination
 _FLIPPED = 64  # the most doubtful slots, tried one at a time
 _ROUNDS = 12
@@ -29,59 +30,58 @@ def exhaustive(seen: Observation) -> Bool:
 def _keep_cheaper(best: Real, winner: Int, cost: Real, number: int) -> None:
     for f in range(len(best)):
         old, new, holder = best[f], cost[f], winner[f]
-        winner[f] = number if new < old else holder
-        best[f] = min(old, new)
+        winner[f], best[f] = (number, new) if new < _CLEARLY * old else (holder, old)
 
 
 def by_count(seen: Observation) -> Bool:
     """Exact for uniform power and any S: for each A, take the A slots that gain most from being on."""
     shape = seen.constellation
     folded = np.ascontiguousarray(seen.folded.reshape(-1, *seen.z.shape).transpose(2, 0, 1))
-    root, energy = np.ascontiguousarray(seen.root.T), np.ascontiguousarray(seen.energy.T)
-    return _by_count(folded, energy, root, seen.budget, shape.step, shape.rings, seen.symbol_cost)
+    return _by_count(folded, np.ascontiguousarray(seen.root.T), seen.budget, shape.step, shape.rings, seen.symbol_cost)
 
 
 @kernel
-def _by_count(
-    folded: Real, energy: Real, root: Real, budget: float, step: float, rings: int, symbol_cost: float
-) -> Bool:
+def _distances(folded: Real, root: Real, frame: int, spacing: float, rings: int, out: Real) -> None:
+    """Each slot's cost at one amplitude. Here the lanes are slots."""
+    axes = folded[frame]
+    for k in range(0, root.shape[1], WIDTH):
+        size, total = spacing * load(root, frame, k), lanes(0.0)
+        for axis in range(len(axes)):
+            total += residual(load(axes, axis, k), size, rings)
+        put(out, k // WIDTH, total)
+
+
+@kernel
+def _by_count(folded: Real, root: Real, budget: float, step: float, rings: int, symbol_cost: float) -> Bool:
     frames, slots = root.shape
     selected = slots - 1
     active = np.zeros((slots, frames), np.bool_)
-    on, change, spare = scratch(slots // WIDTH + 1), np.empty(selected), np.empty(selected)
+    on, off = scratch(slots // WIDTH + 1), scratch(slots // WIDTH + 1)
+    change, shuffled, taken = np.empty(selected), np.empty(selected), np.empty(selected, np.bool_)
     for f in range(frames):
-        off = energy[f]
+        _distances(folded, root, f, 0.0, rings, off)
         best, best_count = np.inf, 0
         for visit in range(slots):  # from the middle outwards: an early good cost spares most counts their selection
             count = selected // 2 + ((visit + 1) // 2 if visit % 2 else -(visit // 2))
-            spacing = step * math.sqrt(budget / max(count, 1))
-            axes = folded[f]
-            for k in range(0, slots, WIDTH):  # here the lanes are slots
-                size, total = spacing * load(root, f, k), lanes(symbol_cost)
-                for axis in range(len(axes)):
-                    total += residual(load(axes, axis, k), size, rings)
-                put(on, k // WIDTH, total)
-            bound = 0.0
+            _distances(folded, root, f, step * math.sqrt(budget / max(count, 1)), rings, on)
+            bound = cost = max(count, 1) * symbol_cost + (off[selected] if count else on[selected])
             for k in range(selected):
-                change[k] = spare[k] = on[k] - off[k]
+                change[k] = shuffled[k] = on[k] - off[k]
                 bound += min(on[k], off[k])
-            if bound > best:
+            if _CLEARLY * bound > best:
                 continue
-            limit = _kth_smallest(spare, count - 1) if count else -np.inf
+            limit = _kth_smallest(shuffled, count - 1) if count else -np.inf
             ties = count
             for k in range(selected):
                 ties -= change[k] < limit
-            cost = 0.0
             for k in range(selected):
-                taken = change[k] < limit or (change[k] == limit and ties > 0)
-                ties -= taken and change[k] == limit
-                spare[k] = taken
-                cost += on[k] if taken else off[k]
-            cost += off[selected] if count else on[selected]
-            if cost < best or (cost == best and count < best_count):
+                taken[k] = change[k] < limit or (change[k] == limit and ties > 0)
+                ties -= taken[k] and change[k] == limit
+                cost += on[k] if taken[k] else off[k]
+            if cost < _CLEARLY * best or (_CLEARLY * cost <= best and count < best_count):
                 best, best_count = cost, count
                 for k in range(selected):
-                    active[k, f] = spare[k] > 0.0
+                    active[k, f] = taken[k]
                 active[selected, f] = count == 0
     return active
 

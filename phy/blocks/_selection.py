@@ -99,7 +99,7 @@ def _rank(gains: Real, count: int) -> Int:
 
 @kernel
 def _rank_few(gains: Real, count: int) -> Int:
-    """Deal the subcarriers into `count` piles. No winner is below the least of the piles' bests, and few others reach it."""
+    """Deal the subcarriers into `count` piles. All winners reach the least of the piles' bests; few others do."""
     frames, subcarriers = gains.shape
     numbers = np.empty((count, frames), np.int64)
     candidates, best = np.empty(subcarriers + 1, np.int64), np.empty(count + 1, np.int64)

@@ -36,7 +36,7 @@ def _closeness(z: Complex, amplitude: Real, points: Complex) -> Real:
 
 def evidence_on(shape: Constellation, z: Complex, amplitude: Real) -> Real:
     """ln p(z | on with this amplitude), averaged over the symbols, up to a constant."""
-    return sum(log_sum_exp(table) for table, _ in _tables(shape, z, amplitude)) - np.float64(shape.bits * LN2)
+    return np.add.reduce([log_sum_exp(table) for table, _ in _tables(shape, z, amplitude)]) - shape.bits * LN2
 
 
 def evidence_off(z: Complex) -> Real:

@@ -32,7 +32,7 @@ def score_sweep(gains: Gains, active: Bool, centralized: bool, budgets: Real, fl
 
 @kernel
 def _pack(g1: Real, g2: Real, active: Bool, order: Int) -> Real:
-    """The active slots' gains, moved up over the inactive ones, as [tile, hop, slot × lane] with the frames in `order`."""
+    """The active slots' gains, moved up over the others: [tile, hop, slot × lane], with the frames in `order`."""
     slots, frames = g1.shape
     packed = np.zeros((-(-frames // WIDTH), 2, slots * WIDTH))
     flat, hop = packed.reshape(-1), np.uint64(slots * WIDTH)

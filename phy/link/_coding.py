@@ -21,8 +21,11 @@ from phy.link._schemes import Scheme
 class Code(Protocol):
     """A binary block code of k information bits in n."""
 
-    k: int
-    n: int
+    @property
+    def k(self) -> int: ...
+
+    @property
+    def n(self) -> int: ...
 
     def encode(self, bits: Int) -> Int:
         """[block, k] to [block, n]."""
@@ -32,10 +35,10 @@ class Code(Protocol):
 
 
 class Message(NamedTuple):
-    """The information bits of both levels, [block, bit]."""
+    """The information bits of codewords A and B, [block, bit]."""
 
-    index: Int
-    symbol: Int
+    a: Int
+    b: Int
 
 
 class _Interleaved:
@@ -65,9 +68,9 @@ class TwoLevelCode:
         return Message(bits[:, : self.index_bits], bits[:, self.index_bits :])
 
     def encode(self, message: Message) -> Frames:
-        active = self._patterns(message.index)
+        active = self._patterns(message.a)
         labels = np.zeros(active.shape, np.uint8)
-        labels.T[active.T] = bit_labels(self._symbol.encode(message.symbol).reshape(-1)[self._places(active)])
+        labels.T[active.T] = bit_labels(self._symbol.encode(message.b).reshape(-1)[self._places(active)])
         return Frames(active, labels)
 
     def decode(self, seen: Observation) -> Message:

@@ -27,7 +27,8 @@ class Modem:
         system = self._system
         samples = np.empty((len(self.selected), system.prefix + system.subcarriers), complex)
         for layout, places in zip(self._layouts, self._places):
-            own = some_frames(Frames(*(array[: layout.gains.slots] for array in frames)), layout.frames)
+            slots = layout.gains.slots
+            own = some_frames(Frames(frames.active[:slots], frames.labels[:slots]), layout.frames)
             symbols = system.scheme.constellation.symbols(own.labels, powers_of(self._setting, layout, hop, own))
             samples[places] = transmit(system, layout, hop, symbols)
         return samples

@@ -27,7 +27,8 @@ def decode(folder: Path, out: Path) -> str:
     shape = (manifest["frames"], system.hops, system.subcarriers)
     prepare_outputs(out.parent, out.name)
 
-    bits, lengths = [np.zeros(0, np.uint8)], [np.zeros(1, np.int64)]
+    bits: list[np.ndarray] = [np.zeros(0, np.uint8)]
+    lengths: list[np.ndarray] = [np.zeros(1, np.int64)]
     frames = min(manifest["frames"], recording.samples // length)
     for start in range(0, frames, system.batch_frames):
         stop = min(start + system.batch_frames, frames)

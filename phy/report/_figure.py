@@ -23,6 +23,7 @@ from phy.report._table import Row
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")  # Okabe and Ito
 _MARKERS = "os^DPXph*"  # the downward triangle is kept for upper bounds
 _LINES = ("-", "--", ":", "-.")
+_BOUND: dict[str, Any] = {"marker": "v", "linestyle": "none", "markersize": 6}
 _MOST_CURVES = 200
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _PANEL, _LEFT, _BOTTOM, _GAP = (4.3, 3.1), 0.85, 0.55, 0.2  # inches
@@ -101,7 +102,7 @@ def _draw_curve(panel: Axes, data: Curve, look: dict[str, Any], log: bool) -> No
             data.x, data.low, data.high, where=seen.tolist(), color=look["color"], alpha=0.2, linewidth=0
         )
     if (bounded := ~seen & (data.high > 0)).any():
-        panel.plot(data.x[bounded], data.high[bounded], **look | {"marker": "v", "linestyle": "none", "markersize": 6})
+        panel.plot(data.x[bounded], data.high[bounded], **look | _BOUND)
     if (data.exact > 0).any():
         panel.plot(data.x, np.where(data.exact > 0, data.exact, np.nan), color="black", linewidth=0.6, zorder=3)
 
@@ -118,7 +119,7 @@ def _legend(
     if any((data.exact > 0).any() for data in curves):
         entries.append(("exact", {"color": "black", "linewidth": 0.6}))
     if bounds and any((data.y == 0).any() for data in curves):
-        entries.append(("none seen: upper bound", {"color": "0.35", "marker": "v", "linestyle": "none"}))
+        entries.append(("none seen: upper bound", _BOUND | {"color": "0.35"}))
     return [(textwrap.fill(text, 44), look) for text, look in entries]
 
 

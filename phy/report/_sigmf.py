@@ -44,10 +44,9 @@ class Writer:
         with path.open("w", encoding="utf-8") as file:  # the package would sort all annotations for each one added
             file.write(f'{{\n"global": {json.dumps(metadata["global"], indent=2)},\n')
             file.write(f'"captures": {json.dumps(metadata["captures"])},\n"annotations": [')
-            file.writelines(
-                f'{"," if i else ""}\n{{"core:sample_start":{i * frame},"core:sample_count":{frame},"core:label":"{label}"}}'
-                for i, label in enumerate(labels)
-            )
+            for i, label in enumerate(labels):
+                fields = f'"core:sample_start":{i * frame},"core:sample_count":{frame},"core:label":"{label}"'
+                file.write(f"{',' if i else ''}\n{{{fields}}}")
             file.write("\n]\n}\n")
 
 

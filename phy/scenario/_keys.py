@@ -132,7 +132,8 @@ def shown(value: Any) -> str:
 @cache
 def _adapter(key: str) -> TypeAdapter[Any]:
     field = Keys.model_fields[key]
-    return TypeAdapter(Annotated[field.annotation, *field.metadata] if field.metadata else field.annotation)
+    kind: Any = Annotated[field.annotation, *field.metadata] if field.metadata else field.annotation
+    return TypeAdapter(kind)
 
 
 def parse(key: str, value: Any) -> Any:

@@ -134,12 +134,9 @@ class Builder:
         shape = [
             keys[key] for key in ("taps", "decay_db", "tdl_profile", "delay_spread_ns", "spacing_khz", "normalize")
         ]
-        return tuple(
-            self._channel(
-                keys["channel"], keys["subcarriers"], keys[f"hop{hop + 1}_gain_db"], measured[hop] if measured else None, *shape
-            )
-            for hop in range(keys["hops"])
-        )  # fmt: skip
+        gains_db = [keys["hop1_gain_db"], keys["hop2_gain_db"]][: keys["hops"]]
+        hops = zip(gains_db, measured or [None, None])
+        return tuple(self._channel(keys["channel"], keys["subcarriers"], *hop, *shape) for hop in hops)
 
 
 def _channel(

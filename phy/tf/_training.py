@@ -86,7 +86,7 @@ def fit(
 def _draw(
     system: System, snr_db: tuple[float, float], streams: Callable[[int], np.random.Generator], informing: bool
 ) -> Batch:
-    """Frames at random SNRs, with the network's inputs [frame, pattern, S, ...] for the patterns that the score needs."""
+    """Frames at random SNRs, with the network's inputs [frame, pattern, S, ...] for the patterns that count."""
     selected, width = system.ranked - 1, system.scheme.constellation.bits
     frames = max(8, _SLOTS_A_STEP // (selected << (selected if informing else 2)))
     draws, rng = Draws(system, streams, frames), streams(-1)

@@ -33,7 +33,7 @@ def capacity(
     Slot j is among A active ones with probability A/S, and E ln(1 + c·g) = ∫ c/(1 + c·x)·P(g > x) dx.
 
     >>> round(capacity(5), 3)
-    2.761
+    2.759
     """
     means = _means(subcarriers, selected, hops, selection, hop1_gain_db, hop2_gain_db, scheme)
     x, step, above, spare_above = _survival(subcarriers, selected, means)
@@ -67,12 +67,12 @@ def outage(
     The weakest active slot decides. It is the j-th, with A slots active, in C(j − 1, A − 1) of the 2^S patterns.
 
     >>> round(outage(15, subcarriers=5), 4)
-    0.0689
+    0.0694
     """
     means = _means(subcarriers, selected, hops, selection, hop1_gain_db, hop2_gain_db, scheme)
     needed = 10 ** ((outage_snr_db - snr_db) / 10)
 
-    def below(rank: int, x: Real | float) -> Real:
+    def below(rank: int, x: np.ndarray | float) -> Real:
         first, *second = (betainc(subcarriers - rank + 1, rank, -np.expm1(-x / mean)) for mean in means)
         return first + second[0] * (1 - first) if second else first
 

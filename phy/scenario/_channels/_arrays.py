@@ -24,7 +24,7 @@ def open_arrays(path: Path) -> list[Stored]:
         raise InputError(f"{path}: the file is empty")
     with decoding(path):
         if head.startswith(b"\x93NUMPY"):
-            return _numpy_arrays(path, {"": partial(path.open, "rb")})
+            return _numpy_arrays(path, {"": lambda: path.open("rb")})
         if head.startswith(b"PK") and path.suffix.lower() not in (".csv", ".tsv", ".txt", ".xlsx", ".ods"):
             return _zipped_arrays(path)
         if head.startswith(b"MATLAB 7.3") or b"\x89HDF" in (head[:4], head[512:516]):

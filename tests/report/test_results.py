@@ -1,0 +1,111 @@
+"""The CSV, merging and figures."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import phy
+from phy._study import Study
+from phy.report._csv import read_results, write_results
+from phy.report._table import make_rows
+from phy.scenario._points import Builder
+from phy.scenario._scenario import load
+
+MIXED = {"snr_db": [3, 40], "subcarriers": 8, "measure": ["link", "capacity", "information"], "hops": [1, 2]}
+
+
+def study(**keys):
+    made = Study(Builder(print).points(load(None, keys)))
+    made.run(1, None, lambda: False, lambda done, left: None)
+    return made
+
+
+def test_the_csv_reads_back_exactly_and_equals_the_table(tmp_path):
+    rows = study(**MIXED, frames=300).rows()
+    write_results(path := tmp_path / "r.csv", rows)
+    assert read_results(path) == rows
+    table = pd.read_csv(path, float_precision="round_trip")
+    pd.testing.assert_frame_equal(table, phy.simulate(**MIXED, frames=300), check_dtype=False)
+
+
+@pytest.mark.parametrize(
+    "options", [{"sep": ";", "decimal": ",", "encoding": "utf-8-sig", "lineterminator": "\r\n"}, {"sep": "\t", "encoding": "utf-16"}, {"quoting": 1}]
+)
+def test_results_saved_again_by_a_spreadsheet_read_the_same(tmp_path, options):
+    write_results(path := tmp_path / "r.csv", rows := study(**MIXED, floor=0.5, frames=300).rows())
+    pd.read_csv(path, float_precision="round_trip").to_csv(path, **options)
+    assert read_results(path) == rows
+
+
+@pytest.mark.parametrize("text", ["=cmd|' /C calc'!A0", "+1", "@x", "'=x", 'a,"b"\nc'])
+def test_text_stays_text(tmp_path, text):
+    rows = [row | {"file": text} for row in study(snr_db=-1, frames=9).rows()]
+    write_results(path := tmp_path / "r.csv", rows)
+    table = pd.read_csv(path)
+    assert table.file[0][0] not in "=+-@" and table.snr_db[0] == -1 and read_results(path) == rows
+
+
+def test_merging_equals_adding_the_tallies(cli, refused):
+    studies = [study(**MIXED, seed=seed, frames=frames) for seed, frames in ((0, 900), (1, 1), (5, 300))]
+    for name, each in zip("abc", studies):
+        write_results(Path(f"{name}.csv"), each.rows())
+    assert cli("merge", "a.csv", "b.csv", "--out", "ab.csv")[0] == cli("merge", "c.csv", "ab.csv", "--out", "all.csv")[0] == 0
+    tallies = sum(np.array([track.now.tally for track in each.tracks]) for each in studies)
+    for merged, expected in zip(read_results(Path("all.csv")), make_rows(studies[0].rows(), tallies), strict=True):
+        assert merged == pytest.approx(expected | {"seed": "0 1 5", "frames": 1201}, rel=1e-9)
+    assert "seed 1 is in both" in refused("merge", "all.csv", "b.csv", "--out", "twice.csv")
+    assert "seed 0 is in both" in refused("merge", "a.csv", "a.csv", "--out", "twice.csv")
+    assert not Path("twice.csv").exists()
+
+
+def test_merge_refuses_other_physics_and_damaged_files(refused):
+    write_results(Path("a.csv"), study(snr_db=1, frames=9).rows())
+    write_results(Path("b.csv"), [row | {"fingerprint": "p0"} for row in study(snr_db=1, frames=9, seed=1).rows()])
+    assert "cannot be added" in refused("merge", "a.csv", "b.csv", "--out", "m.csv")
+    Path("cut.csv").write_text(Path("a.csv").read_text()[:-50])
+    assert "cut off" in refused("merge", "cut.csv", "--out", "m.csv")
+    pd.read_csv("a.csv").drop(columns="bits_sq").to_csv("less.csv")
+    assert "bits_sq is missing" in refused("merge", "less.csv", "--out", "m.csv")
+    pd.read_csv("a.csv").assign(format=2).to_csv("later.csv")
+    assert "upgrade" in refused("plot", "later.csv")
+
+
+def legend(figure):
+    return [text.get_text() for text in figure.legends[0].get_texts()]
+
+
+def test_the_papers_figure_has_four_panels_on_a_log_axis():
+    figure = phy.plot(phy.simulate("paper", frames=50))
+    titles = [f"{selection}, N = {n}" for selection in ("decentralized", "centralized") for n in (128, 256)]
+    assert [panel.get_title() for panel in figure.axes] == titles and figure.axes[0].get_yscale() == "log"
+    assert legend(figure) == ["S = 4", "S = 16", "S = 64", "uniform", "waterfilling", "exact"]
+
+
+@pytest.mark.parametrize("y", ["ber", "fer"])
+def test_a_point_without_errors_is_drawn_as_an_upper_bound(y):
+    table = phy.simulate(snr_db=[0, 5, 60], frames=1000)
+    panel = phy.plot(table, y=y).axes[0]
+    (bound,) = (line for line in panel.lines if line.get_marker() == "v")
+    assert bound.get_xydata() == pytest.approx(np.array([[60, table.ber_high[2]]]))
+    assert np.isnan(panel.lines[0].get_ydata()[2]) and len(panel.collections) == 1
+
+
+def test_every_point_is_on_a_curve_of_its_own_kind():
+    table = phy.simulate("schemes", frames=50, snr_db=[0, 3], subcarriers=[16, 32])
+    figure = phy.plot(table, y="goodput", x="ebn0_db")
+    curves = [line.get_xydata().tolist() for panel in figure.axes for line in panel.lines]
+    assert sorted(curves) == sorted(table[["ebn0_db", "goodput"]].to_numpy().reshape(6, 2, 2).tolist())
+
+
+def test_with_one_snr_the_key_that_varies_is_the_x_axis():
+    assert "Selected" in phy.plot(phy.simulate(snr_db=5, selected=[1, 2, 3], frames=50)).axes[0].get_xlabel()
+
+
+def test_a_column_that_cannot_be_drawn_is_refused():
+    table = phy.simulate(snr_db=5, measure="capacity", frames=9)
+    with pytest.raises(phy.InputError, match="did you mean 'capacity'"):
+        phy.plot(table, y="capcity")
+    with pytest.raises(phy.InputError, match="no row has"):
+        phy.plot(table, y="ber")
