@@ -21,7 +21,7 @@ def main() -> NoReturn:
     os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "0")
     warnings.showwarning = show_warning
     status = execute(sys.argv[1:])
-    if status in (1, 130):  # do not wait for a batch that is still running
+    if status:  # do not wait for a batch that is still running, or a peer that is silent
         with contextlib.suppress(OSError):
             sys.stdout.flush()
         os._exit(status)

@@ -2,22 +2,22 @@
 
 import contextlib
 import logging
+import threading
 import time
 import uuid
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
-from typing import Any
+from typing import Any, TypeVar
 
 import cloudpickle
 import distributed
 
 from phy._errors import InputError, RunError, SimulationWarning
 from phy._version import MODEL_VERSION, __version__
-from phy.engine._local import prepare_process
-from phy.engine._runner import WorkerLost
-from phy.engine._work import Outcome, Source, Task, perform
+from phy.engine._work import Outcome, Source, Task, WorkerLost, perform, prepare_process
 
+T = TypeVar("T")
 _CONNECT_SECONDS = 6
 _PATIENCE_SECONDS = 10
 _MOST_LOSSES = 50  # in a row, with no result between them
@@ -27,15 +27,30 @@ def _release() -> str:
     return f"{__version__} (model {MODEL_VERSION})"
 
 
+def _within(seconds: float, action: Callable[[], T]) -> T:
+    """Dask's own timeouts do not cover a peer that accepts a connection and then stays silent."""
+    result: Future[T] = Future()
+
+    def attempt() -> None:
+        try:
+            result.set_result(action())
+        except Exception as error:
+            result.set_exception(error)
+
+    threading.Thread(target=attempt, daemon=True).start()
+    return result.result(seconds)
+
+
 def connect(address: str) -> distributed.Client:
     """A client of the scheduler at this address."""
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
-        return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
+        return _within(_CONNECT_SECONDS + 1, lambda: distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False))
+    except Exception as error:
+        detail = (str(error).splitlines() or ["no answer"])[0][:120]
         raise InputError(
-            f"cannot reach a Dask scheduler at {address}: give the address that `dask scheduler` prints, "
-            f"such as tcp://127.0.0.1:8786 ({str(error).splitlines()[0]})"
+            f"cannot reach a Dask scheduler at {address} ({detail}); give the address that `dask scheduler` prints, "
+            "such as tcp://127.0.0.1:8786"
         ) from None
 
 
@@ -49,9 +64,12 @@ def check_versions(client: distributed.Client) -> None:
             return "none"
         return f"{__version__} (model {MODEL_VERSION})"
 
+    def ask() -> dict[str, str]:
+        workers = {f"worker {name}": version for name, version in client.run(installed).items()}
+        return workers | {"the scheduler": client.run_on_scheduler(installed)}
+
     try:
-        found = {f"worker {name}": v for name, v in client.run(installed, callback_timeout=_CONNECT_SECONDS).items()}
-        found["the scheduler"] = client.run_on_scheduler(installed)
+        found = _within(_PATIENCE_SECONDS, ask)
     except OSError as error:
         raise InputError(f"the Dask cluster does not answer ({type(error).__name__}); check its workers") from None
     for name, version in found.items():
@@ -121,12 +139,12 @@ class ClusterWorkers:
         now = time.monotonic()
         if self._losses > _MOST_LOSSES + 3 * self._threads:
             raise RunError("the Dask workers keep dying; their logs should say why")
-        if self._threads and now - self._counted < 2:
-            return
-        try:
-            self._threads, self._counted = sum(self._client.nthreads(callback_timeout=30).values()), now
-        except Exception as error:
-            raise RunError(f"lost the Dask scheduler ({type(error).__name__})") from None
+        if self._client.status in ("closing", "closed"):
+            raise RunError("lost the Dask scheduler")
+        if now - self._counted > 1:
+            self._counted = now
+            with contextlib.suppress(Exception):
+                self._threads = sum(_within(0.5, self._client.nthreads).values())
         if self._threads:
             self._idle_since, self._warned = now, False
         elif now - self._idle_since > _PATIENCE_SECONDS and not self._warned:
@@ -137,4 +155,4 @@ class ClusterWorkers:
         with contextlib.suppress(Exception):  # the scheduler may be gone
             for future in self._flying.values():
                 future.release()
-            self._client.sync(self._client._unregister_worker_plugin, name=self._name, callback_timeout=0.7)
+            _within(0.7, lambda: self._client.unregister_worker_plugin(self._name))

@@ -8,14 +8,10 @@ from typing import Protocol
 
 from phy.engine._schedule import Schedule
 from phy.engine._state import State
-from phy.engine._work import Outcome, Task
+from phy.engine._work import Outcome, Task, WorkerLost
 
 _TICK_SECONDS = 0.25
 _SAVE_SECONDS = 2.0
-
-
-class WorkerLost(Exception):
-    """A task's worker died. The task is run again."""
 
 
 class Backend(Protocol):

@@ -49,17 +49,31 @@ class Outcome:
     seconds: float
 
 
+class WorkerLost(Exception):
+    """A task's worker died. The task is run again."""
+
+
+def prepare_process() -> None:
+    """Make the C library keep the memory of one batch for the next, where it would hand it back to the system.
+
+    glibc raises its thresholds to the size of the largest block freed so far. Without that, page faults can take as
+    long as the simulation.
+    """
+    np.empty(30 * 2**20, np.uint8)
+
+
 def stream(seed: int, batch: int, purpose: int) -> np.random.Generator:
     """An independent generator for each seed, batch and purpose, so that no count depends on who runs the batch."""
     return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(batch, int(purpose)))))
 
 
-def perform(sources: Sequence[Source], task: Task) -> Outcome:
+def perform(sources: Sequence[Source], task: Task, abandoned: Callable[[], bool] = lambda: False) -> Outcome:
     """Run a task's batches, and keep their tallies apart: the stop rules read them one by one."""
     started, source = time.perf_counter(), sources[task.source]
     size = source.batch_frames
-    tallies = [
-        source.sampler(task.points, partial(stream, source.seed, batch), min(size, task.frames - done))
-        for batch, done in enumerate(range(0, task.frames, size), task.first_batch)
-    ]
+    tallies = []
+    for batch, done in enumerate(range(0, task.frames, size), task.first_batch):
+        if abandoned():
+            raise WorkerLost
+        tallies.append(source.sampler(task.points, partial(stream, source.seed, batch), min(size, task.frames - done)))
     return Outcome(np.stack(tallies, axis=1), time.perf_counter() - started)

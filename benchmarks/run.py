@@ -1,0 +1,147 @@
+"""Time ofdm-im beside its peers: `python benchmarks/run.py [speed] [costs] [start] [long]`, all four by default.
+
+The peers in `speed` need the tf extra. Nothing else should be running.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import peers
+from timing import one_core, ours, rates, seconds
+
+from phy.engine._state import State
+from phy.engine._work import prepare_process
+
+SNRS, BOTH = list(range(-20, 41, 5)), ["uniform", "waterfilling"]
+SCORE = {"measure": "capacity", "selected": 16, "allocation": BOTH, "snr_db": SNRS}
+WAVEFORM = {"channel": "multipath", "taps": 8, "domain": "time", "snr_db": 12}
+SWEEP = {"domain": "frequency", "allocation": BOTH, "snr_db": list(range(0, 25, 3))}
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(f"{c:,.0f}" if isinstance(c, float) else str(c) for c in cells) + " |", flush=True)
+
+
+def heading(*cells: str) -> None:
+    print()
+    row(*cells)
+    row(*["---"] * len(cells))
+
+
+def fastest(candidates: dict[str, peers.Run]) -> tuple[str, peers.Run]:
+    found = rates(candidates, repeats=2, length=0.25, least=1024)
+    name = max(found, key=found.__getitem__)
+    return name, candidates[name]
+
+
+def speed() -> None:
+    """Each workload beside its peer at that peer's best settings, on one core."""
+    with one_core():
+        sizes = (128, 256, 512, 1024)
+        sionna, sionna_run = fastest(dict(peers.sionna_chains()))
+        numpy, numpy_run = fastest({f"batch {b}": partial(peers.numpy_score, snrs_db=SNRS, batch=b) for b in sizes})
+        bare, bare_run = fastest({f"batch {b}": partial(peers.bare_waveform, batch=b) for b in sizes})
+        runs = {"score": ours(**SCORE), "numpy": numpy_run, "waveform": ours(**WAVEFORM), "sionna": sionna_run}
+        runs |= {"bare": bare_run, "sweep": ours(**SWEEP), "search": ours(**WAVEFORM, selected=8)}
+        rate = rates(runs, repeats=5, length=2.0) | rates({"slsqp": peers.slsqp_score}, 3, 1.0, least=16)
+    for name, points in (("score", 26), ("numpy", 26), ("sweep", 18)):
+        rate[name] *= points
+    heading("workload", "frame-points/s", "peer", "its rate", "ratio", "target")
+    for workload, peer, described, target in [
+        ("score", "numpy", f"vectorised NumPy ({numpy})", "10"),
+        ("score", "slsqp", "SLSQP for each frame", ""),
+        ("waveform", "sionna", f"Sionna ({sionna})", "4"),
+        ("waveform", "bare", f"bare waveform ({bare})", "0.8"),
+        ("sweep", "bare", "bare waveform", "8"),
+        ("search", "sionna", "Sionna", "1"),
+    ]:
+        ratio = rate[workload] / rate[peer]
+        row(workload, rate[workload], described, rate[peer], ratio if ratio > 100 else f"{ratio:.2f}", target)
+
+
+def inverse_root(g1: np.ndarray, g2: np.ndarray, active: np.ndarray, power: float) -> tuple[np.ndarray, ...]:
+    return tuple(power * w / w.sum(axis=1, keepdims=True) for w in (active / np.sqrt(g1), active / np.sqrt(g2)))
+
+
+def costs() -> None:
+    """Other workloads, and growth with N, S and frames. One point each, at 12 dB."""
+    scored, sent = {"measure": "capacity", "snr_db": 12}, {"snr_db": 12}
+    variations = {
+        "S = 4, water-filling": {},
+        "S = 4, `joint`": {"allocation": "joint"},
+        "S = 4, a Python function": {"allocation": inverse_root},
+        "S = 10": {"selected": 10},
+        "S = 40": {"selected": 40},
+        "S = 64": {"selected": 64},
+        "S = 64, uniform": {"selected": 64, "allocation": "uniform"},
+        "S = 640, N = 1280": {"selected": 640, "subcarriers": 1280},
+    } | {f"N = {n}, `multipath`, time domain": WAVEFORM | {"subcarriers": n} for n in (128, 512, 1280, 4096)}
+    heading("point", "scored, frames/s", "sent, frames/s")
+    with one_core():
+        for name, keys in variations.items():
+            row(name, *rates({"scored": ours(**keys | scored), "sent": ours(**keys | sent)}, 2, 0.7, 64).values())
+        heading("frames of waveform", "seconds")
+        for frames in (10**4, 10**5, 10**6):
+            row(f"{frames:,}", f"{min(seconds(partial(ours(**WAVEFORM), frames)) for _ in range(2)):.2f}")
+
+
+def command(folder: str, *words: str, **environment: str) -> tuple[float, float]:
+    """The seconds and the peak megabytes of the largest process of one `ofdm-im run`."""
+    # A fresh parent measures it, since Linux starts a child's peak at its parent's size.
+    measure = "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], check=True); print(r.getrusage(-1)[2])"
+    line = [sys.executable, "-c", measure, sys.executable, "-m", "phy", "run", *words, "--quiet", "--fresh"]
+    done = []
+    options = {"cwd": folder, "env": os.environ | environment, "stdout": subprocess.PIPE, "check": True}
+    took = seconds(lambda: done.append(subprocess.run(line, **options)))
+    return took, int(done[0].stdout) / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def start() -> None:
+    """Whole commands on all cores, figures included."""
+    heading("command", "seconds", "peak MB")
+    with tempfile.TemporaryDirectory() as folder:
+        small = ("link", "--set", "frames=1000", "--set", "snr_db=0:5:20")
+        for name, words, cache, repeats in [
+            ("`run paper link`, first start", ("paper", "link"), "a", 1),
+            ("`run paper link`, kernels cached", ("paper", "link"), "a", 1),
+            ("a small run, first start", small, "b", 1),
+            ("a small run, kernels cached", small, "b", 3),
+        ]:
+            took, peak = min(command(folder, *words, NUMBA_CACHE_DIR=f"{folder}/{cache}") for _ in range(repeats))
+            row(name, f"{took:.1f}", peak)
+
+
+def long() -> None:
+    """Memory, a second worker and the saved state, on one point of the sweep."""
+    heading("long run", "seconds", "peak MB")
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "point.toml").write_text("snr_db = 12")
+        took = {}
+        for frames, workers in (("1e3", 1), ("1e5", 1), ("1e8", 1), ("1e8", 2)):
+            took[workers], peak = command(folder, "point.toml", "--no-plot", f"--set=frames={frames}", f"--workers={workers}")
+            if frames != "1e3":  # that one fills the kernel cache
+                row(f"{frames} frames, {workers} worker{'s' * (workers > 1)}", f"{took[workers]:.1f}", peak)
+        print(f"\nTwo workers give {took[1] / took[2]:.2f} times one.")
+
+        from phy.cli._main import execute
+
+        saving, save = [], State.save
+        State.save = lambda *arguments, **options: saving.append(seconds(partial(save, *arguments, **options)))
+        total = seconds(lambda: execute(["run", "paper", "--set=frames=3e6", "--quiet", "--no-plot", "--out", folder]))
+        State.save = save
+        print(f"Saving the state of 312 points, {len(saving)} times, takes {sum(saving) / total:.2%} of the run.")
+
+
+if __name__ == "__main__":
+    os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
+    prepare_process()  # the peers get the same allocator settings
+    sections = {"speed": speed, "costs": costs, "start": start, "long": long}
+    if unknown := set(sys.argv[1:]) - set(sections):
+        sys.exit(f"no section {', '.join(unknown)}; there are {', '.join(sections)}")
+    for section in sys.argv[1:] or sections:
+        sections[section]()
