@@ -123,7 +123,9 @@ def long() -> None:
         Path(folder, "point.toml").write_text("snr_db = 12")
         took = {}
         for frames, workers in (("1e3", 1), ("1e5", 1), ("1e8", 1), ("1e8", 2)):
-            took[workers], peak = command(folder, "point.toml", "--no-plot", f"--set=frames={frames}", f"--workers={workers}")
+            took[workers], peak = command(
+                folder, "point.toml", "--no-plot", f"--set=frames={frames}", f"--workers={workers}"
+            )
             if frames != "1e3":  # that one fills the kernel cache
                 row(f"{frames} frames, {workers} worker{'s' * (workers > 1)}", f"{took[workers]:.1f}", peak)
         print(f"\nTwo workers give {took[1] / took[2]:.2f} times one.")

@@ -85,16 +85,13 @@ def index_bits() -> None:
     values(phy.simulate(**keys, snr_db=[-10, 0, 5, 10], measure="information"), "information", ["scheme"])
 
 
-def _channels(table: pd.DataFrame, rows: Sequence[str]) -> None:
-    table["on"] = table[list(rows)].apply(lambda row: " ".join(str(v) for v in row.dropna()), axis=1)
-    gains(table, "capacity", "allocation", "uniform", ["on"])
-
-
 def channels() -> None:
     """Needs the tf extra."""
     cases = [{"channel": ["iid", "multipath"]}, {"channel": "tdl", "delay_spread_ns": [30, 300]}]
-    table = phy.simulate(case=cases, measure="capacity", selected=16, allocation=BOTH, snr_db=[-10, 0, 10], seed=SEEDS, frames=2000)
-    _channels(table, ["channel", "delay_spread_ns"])
+    table = phy.simulate(
+        case=cases, measure="capacity", selected=16, allocation=BOTH, snr_db=[-10, 0, 10], seed=SEEDS, frames=2000
+    )
+    gains(table, "capacity", "allocation", "uniform", ["channel", "delay_spread_ns"])
     values(phy.simulate(case=cases, snr_db=[10, 15], frames=50_000), "ber", ["channel", "delay_spread_ns"])
 
 
@@ -109,7 +106,7 @@ def measured(*files: str) -> None:
     """Takes channel files whose subcarriers are on axis 1."""
     keys = {"channel": "file", "file": files, "axis": 1}
     table = phy.simulate(**keys, measure="capacity", selected=16, allocation=BOTH, snr_db=[-10, 0, 10], seed=SEEDS)
-    _channels(table, ["file"])
+    gains(table, "capacity", "allocation", "uniform", ["file"])
     values(phy.simulate(**keys, snr_db=[10, 15], frames=50_000), "ber", ["file"])
 
 
@@ -123,13 +120,29 @@ def coded() -> None:
 def learned(capacity_weights: str, information_weights: str) -> None:
     """Takes the weights from `ofdm-im train` with each objective."""
     keys = {"allocation": [*BUILT_IN, "learned"], "snr_db": [-10, -5, 0, 5, 10, 20], "seed": SEEDS, "frames": 10_000}
-    gains(phy.simulate(**keys, measure="capacity", weights=capacity_weights), "capacity", "allocation", "joint", ["allocation"])
+    gains(
+        phy.simulate(**keys, measure="capacity", weights=capacity_weights),
+        "capacity",
+        "allocation",
+        "joint",
+        ["allocation"],
+    )
     table = phy.simulate(**keys, measure="information", weights=information_weights)
     gains(table, "information", "allocation", "learned", ["allocation"])
 
 
 if __name__ == "__main__":
-    parts: list[Callable[..., None]] = [claims, optimum, errors, index_bits, channels, estimates, measured, coded, learned]
+    parts: list[Callable[..., None]] = [
+        claims,
+        optimum,
+        errors,
+        index_bits,
+        channels,
+        estimates,
+        measured,
+        coded,
+        learned,
+    ]
     sections = {part.__name__: part for part in parts}
     if len(sys.argv) < 2 or sys.argv[1] not in sections:
         sys.exit(f"name a section: {', '.join(sections)}")

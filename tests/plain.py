@@ -57,7 +57,12 @@ def hypotheses(selected, points, powers_of):
         for chosen in itertools.product(range(len(points)), repeat=active.sum()):
             labels = np.zeros(len(active), int)
             labels[active] = chosen
-            yield active, labels, amplitudes * points[labels], -selected * np.log(2) - active.sum() * np.log(len(points))
+            yield (
+                active,
+                labels,
+                amplitudes * points[labels],
+                -selected * np.log(2) - active.sum() * np.log(len(points)),
+            )
 
 
 def detect(y, h, points, powers_of, use_prior=False):

@@ -137,7 +137,7 @@ def record(
 
     loaded = load(scenario, overrides(assignments or []) | {"measure": "link", "domain": "time"}, "--set")
     frames, packets = _record.record(Builder(tell).points(loaded), payload, out)
-    print(printable(f"sent {payload} as {packets:,} packets in {frames:,} frames; the recordings are in {out}"))
+    print(printable(f"sent {payload} (packets: {packets:,}, frames: {frames:,}); the recordings are in {out}"))
 
 
 @app.command()

@@ -45,7 +45,9 @@ def connect(address: str) -> distributed.Client:
     """A client of the scheduler at this address."""
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
-        return _within(_CONNECT_SECONDS + 1, lambda: distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False))
+        return _within(
+            _CONNECT_SECONDS + 1, lambda: distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        )
     except Exception as error:
         detail = (str(error).splitlines() or ["no answer"])[0][:120]
         raise InputError(

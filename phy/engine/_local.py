@@ -62,7 +62,9 @@ class LocalWorkers:
         self._deaths = 0
 
     def _freest(self) -> _Worker:
-        return max([self._own, *(worker for process, worker in self._others.items() if process.alive)], key=_Worker.room)
+        return max(
+            [self._own, *(worker for process, worker in self._others.items() if process.alive)], key=_Worker.room
+        )
 
     def has_room(self) -> bool:
         return self._freest().room() > 0
@@ -75,7 +77,10 @@ class LocalWorkers:
             process.kill()
             self._others.pop(process).thread.shutdown(wait=False)
             self._deaths += 1
-            warnings.warn("a worker process died; its batches are run again", SimulationWarning, stacklevel=2)
+            if process.complaint is not None:
+                self._start_no_more(process.complaint)
+            else:
+                warnings.warn("a worker process died; its batches are run again", SimulationWarning, stacklevel=2)
         missing = min(self._most_processes, int(seconds_left / _WORTH_A_PROCESS)) - len(self._others)
         if missing > 0 and self._own.warm and self._deaths <= _MOST_DEATHS:
             self._start_processes(missing)
@@ -86,10 +91,13 @@ class LocalWorkers:
             for _ in range(count):
                 process = Process()
                 worker = self._others[process] = _Worker(process.perform)
-                worker.queued.append(worker.thread.submit(process.ask, sources))
+                worker.queued.append(worker.thread.submit(process.prepare, sources))
         except Exception as error:  # a user's function may hold what cannot be pickled
-            self._most_processes = len(self._others)
-            warnings.warn(f"cannot use more cores: {error}", SimulationWarning, stacklevel=2)
+            self._start_no_more(error)
+
+    def _start_no_more(self, error: Exception) -> None:
+        self._most_processes = 0
+        warnings.warn(f"the work cannot be sent to other processes: {error}", SimulationWarning, stacklevel=2)
 
     def close(self) -> None:
         self._closed.set()

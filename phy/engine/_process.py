@@ -25,6 +25,7 @@ _BOOT = "import sys; sys.path[:] = sys.argv[2:]; from phy.engine._process import
 
 class Process:
     def __init__(self) -> None:
+        self.complaint: Exception | None = None
         # Only the parent is to act on Ctrl-C. A child inherits the blocked signal; Windows has process groups.
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT}) if os.name == "posix" else None
         try:
@@ -39,22 +40,24 @@ class Process:
             if mask is not None:
                 signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
-    def ask(self, request: bytes) -> Any:
-        """Send the pickled sources (first) or a pickled task, and wait for the answer."""
+    def _ask(self, request: bytes) -> Any:
         assert self._child.stdin and self._child.stdout
         try:
             self._child.stdin.write(request)
             self._child.stdin.flush()
-            answer = pickle.load(self._child.stdout)
+            return pickle.load(self._child.stdout)
         except (OSError, EOFError, ValueError, pickle.UnpicklingError):
             raise WorkerLost from None
-        if isinstance(answer, BaseException):
-            raise answer
-        return answer
+
+    def prepare(self, sources: bytes) -> None:
+        """Hand over the pickled sources. A process that cannot load them ends, and leaves its `complaint`."""
+        self.complaint = self._ask(sources)
 
     def perform(self, task: Task) -> Outcome:
-        outcome: Outcome = self.ask(pickle.dumps(task))
-        return outcome
+        answer: Outcome | Exception = self._ask(pickle.dumps(task))
+        if isinstance(answer, Exception):
+            raise answer
+        return answer
 
     @property
     def alive(self) -> bool:
@@ -75,17 +78,22 @@ def serve(parent: int) -> None:
     if os.name == "posix":
         threading.Thread(target=_die_with, args=(parent,), daemon=True).start()
     prepare_process()
-    with contextlib.suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):
-        sources, answer = pickle.load(sys.stdin.buffer), None
-        while True:
-            answers.write(cloudpickle.dumps(answer))
-            answers.flush()
-            task = pickle.load(sys.stdin.buffer)
+    sources = None
+    with contextlib.suppress(BrokenPipeError):
+        while sys.stdin.buffer.peek(1):  # type: ignore[attr-defined]
+            answer: object = None
             try:
-                answer = perform(sources, task)
+                if sources is None:
+                    sources = pickle.load(sys.stdin.buffer)
+                else:
+                    answer = perform(sources, pickle.load(sys.stdin.buffer))
             except Exception as error:
                 error.add_note(f"In a worker process:\n{traceback.format_exc()}")
                 answer = error
+            answers.write(cloudpickle.dumps(answer))
+            answers.flush()
+            if sources is None:
+                break
     os._exit(0)
 
 

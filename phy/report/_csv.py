@@ -9,11 +9,12 @@ from typing import Any
 
 from phy._errors import InputError
 from phy._files import read_text, replacing
-from phy.report._table import COLUMNS, FORMAT, RESULT_COLUMNS, Row, cell_text
-from phy.scenario._keys import DEFAULTS, TEXT_KEYS, parse, shown
+from phy.report._table import COLUMNS, FORMAT, RESULT_COLUMNS, WHOLE_COLUMNS, Row, cell_text
+from phy.scenario._keys import DEFAULTS, TEXT_KEYS, WHOLE_KEYS, parse, shown
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")  # text that a spreadsheet would run gets an apostrophe in front
 _TEXT = (*TEXT_KEYS, "allocation", "stop", "fingerprint", "version")
+_WHOLE = (*WHOLE_COLUMNS, *WHOLE_KEYS)
 
 
 def write_results(path: Path, rows: Sequence[Row]) -> None:
@@ -30,7 +31,7 @@ def _cell(value: Any) -> str:
 def read_results(path: Path) -> list[Row]:
     """The rows, with None for each column that the file leaves out."""
     text = read_text(path)
-    start = re.search(r"""(?im)^(?=.*\bsnr_db\b)(?=.*\bframes\b).*?\bsnr_db\b[ "']*([,;\t|])""", text)
+    start = re.search(r"(?im)^(?=.*\bsnr_db\b)(?=.*\bframes\b).*?([,;\t|])", text)  # the header, and its separator
     if start is None:
         raise InputError(
             f"{path}: not a results file, which has the columns snr_db and frames; `ofdm-im run` makes one"
@@ -61,6 +62,10 @@ def _row(header: list[str], cells: list[str]) -> Row:
 
 
 def _value(column: str, text: str) -> Any:
+    if "\ufffd" in text:
+        raise InputError(f"{column} is not UTF-8 or UTF-16 text; save the file as CSV UTF-8")
+    if column in _WHOLE and re.fullmatch(r"\d{1,3}([.,]\d{3})+", text):
+        raise InputError(f"{column} = {text} has a thousands separator; save the numbers without formatting")
     if column in _TEXT:
         return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
     if text.lower() in ("nan", "na", "n/a", "null"):

@@ -51,7 +51,7 @@ def decode(folder: Path, out: Path) -> str:
         )
     if zlib.crc32(payload) != manifest["crc32"]:
         raise RunError(f"every packet passed its check, but {out} does not match the payload's CRC")
-    return f"recovered {len(payload):,} bytes in {count:,} packets: {out}"
+    return f"recovered {len(payload):,} bytes, with no packet damaged: {out}"
 
 
 def _read_manifest(path: Path) -> dict[str, Any]:

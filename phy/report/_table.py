@@ -25,7 +25,7 @@ BLOCKS = ("blocks", "block_errors", "bler")
 SUMS = ("hop1_bit_errors", "good_bits", "bits_sq", "bit_errors_sq", "errors_times_bits")  # so that runs can be merged
 RESULT_COLUMNS = (*SCORES, *INFORMATION, *COUNTS, *RATES, *THEORY, *BLOCKS, *HOP_INFORMATION, *SUMS)
 COLUMNS = (*KEY_COLUMNS, "frames", "stop", *RESULT_COLUMNS, "fingerprint", "format", "version")
-_WHOLE = {"frames", *COUNTS, "blocks", "block_errors", *SUMS}
+WHOLE_COLUMNS = {"frames", *COUNTS, "blocks", "block_errors", *SUMS}
 
 
 def make_rows(given: Sequence[Mapping[str, Any]], tallies: Real) -> list[Row]:
@@ -42,7 +42,7 @@ def make_rows(given: Sequence[Mapping[str, Any]], tallies: Real) -> list[Row]:
         row = dict.fromkeys(COLUMNS) | {c: known.get(c) for c in (*KEY_COLUMNS, "stop", *THEORY, "fingerprint")}
         for column in filled:
             value = derived[column][i]
-            row[column] = None if value != value else int(value) if column in _WHOLE else value
+            row[column] = None if value != value else int(value) if column in WHOLE_COLUMNS else value
         rows.append(row | {"format": FORMAT, "version": __version__})
     return rows
 

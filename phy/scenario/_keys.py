@@ -87,6 +87,7 @@ class Keys(BaseModel):
 
 
 DEFAULTS: dict[str, Any] = {name: field.default for name, field in Keys.model_fields.items()}
+WHOLE_KEYS = tuple(name for name, field in Keys.model_fields.items() if "whole" in (field.description or ""))
 PATH_KEYS = ("file", "file2", "weights")
 TEXT_KEYS = (*PATH_KEYS, "variable")
 STOP_KEYS = ("frames", "target_errors", "target_precision")

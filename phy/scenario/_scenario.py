@@ -94,7 +94,7 @@ def _read(path: Path) -> dict[str, Any]:
         if "\ufffd" in line and not line.lstrip().startswith("#"):
             raise InputError(f"{path}: line {number} is not UTF-8 or UTF-16 text; save the file as UTF-8")
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(text.replace("\xa0", " "))  # text copied from a web page has no-break spaces
     except (ValueError, RecursionError) as error:
         hint = 'text needs plain quotes, as in modulation = "qpsk", and a Windows path single ones'
         raise InputError(f"{path}: not valid TOML: {error}; {hint}") from None

@@ -113,7 +113,9 @@ def test_scores_equal_plain_sums_of_logarithms(rng, slots, snr_db, hops):
     assert (scores.outage == (active & (p * g < 10 ** (snr_db / 10 - 2))).any(axis=(0, 2))).all()
 
 
-@given(st.integers(1, 40), st.integers(1, 70), st.sampled_from(["one hop", "decentralized", "centralized"]), st.booleans())
+@given(
+    st.integers(1, 40), st.integers(1, 70), st.sampled_from(["one hop", "decentralized", "centralized"]), st.booleans()
+)
 def test_the_fused_sweep_equals_allocating_and_scoring(slots, frames, kind, ordered):
     rng = np.random.default_rng(slots * 100 + frames)
     g = rng.exponential(size=(1 if kind == "one hop" else 2, frames, slots)) * (rng.random((frames, slots)) < 0.9)

@@ -31,17 +31,25 @@ def powers_of(h, power, allocation, active, **options):
 
 
 @pytest.mark.parametrize("detector", ["ml", "map"])
-@pytest.mark.parametrize(("modulation", "selected"), [("bpsk", 4), ("qpsk", 3), ("8psk", 2), ("16qam", 2), ("64qam", 1)])
+@pytest.mark.parametrize(
+    ("modulation", "selected"), [("bpsk", 4), ("qpsk", 3), ("8psk", 2), ("16qam", 2), ("64qam", 1)]
+)
 @pytest.mark.parametrize(
     ("allocation", "options"),
-    [*((name, {}) for name in plain.ALLOCATIONS), ("waterfilling", {"floor": 0.5}), ("waterfilling", {"selection": "centralized"})],
+    [
+        *((name, {}) for name in plain.ALLOCATIONS),
+        ("waterfilling", {"floor": 0.5}),
+        ("waterfilling", {"selection": "centralized"}),
+    ],
 )
 def test_detection_equals_brute_force_ties_included(rng, allocation, options, modulation, selected, detector):
     points = blocks.constellation(modulation)
     for power in (0.5, 30):  # at the lower one, starved slots make patterns tie
         _, y, h = random_link(rng, 20, selected, power, modulation, allocation, **options)
         h[0, :3, 0], h[0, 3], y[4] = 0, 0, 0
-        got = blocks.detect(y, h[0], power, modulation, allocation, other_gains=abs(h[1]) ** 2, detector=detector, **options)
+        got = blocks.detect(
+            y, h[0], power, modulation, allocation, other_gains=abs(h[1]) ** 2, detector=detector, **options
+        )
         for f in [0, 1, 2, 3, *range(5, 20)]:
             own_powers = partial(powers_of, h[:, f], power, allocation, **options)
             active, labels = plain.detect(y[f], h[0, f], points, own_powers, use_prior=detector == "map")
@@ -81,19 +89,23 @@ def test_counting_equals_the_exhaustive_search_for_uniform_power(rng, selected, 
         ("equal_snr", "16qam", 13, 28),
     ],
 )
-def test_the_local_search_adds_under_five_percent_of_frame_errors(rng, selected, allocation, modulation, subcarriers, snr_db):
+def test_the_local_search_adds_under_five_percent_of_frame_errors(
+    rng, selected, allocation, modulation, subcarriers, snr_db
+):
     power = 10 ** (snr_db / 10)
     sent, y, h = random_link(rng, 2000, selected, power, modulation, allocation, ranked_from=subcarriers)
     seen = observe(y, h, power, modulation, allocation)
     exact, local = (
-        ((got.active.T != sent.active) | (got.labels.T != sent.labels)).any(axis=1).sum()
+        ((sent.active != got.active.T) | (sent.labels != got.labels.T)).any(axis=1).sum()
         for got in (seen.symbols(_search.exhaustive(seen)), seen.symbols(_search.local(seen)))
     )
     assert 100 < exact < 1900 and local < 1.05 * exact
 
 
 @pytest.mark.parametrize("modulation", plain.MODULATIONS)
-@pytest.mark.parametrize(("selected", "allocation"), [(1, "uniform"), (4, "joint"), (24, "uniform"), (24, "waterfilling"), (24, "equal_snr")])
+@pytest.mark.parametrize(
+    ("selected", "allocation"), [(1, "uniform"), (4, "joint"), (24, "uniform"), (24, "waterfilling"), (24, "equal_snr")]
+)
 @pytest.mark.parametrize("stream", ["random", "zeros", "ones", "sparse"])
 def test_any_stream_comes_back_through_the_public_blocks(rng, modulation, selected, allocation, stream):
     bits = rng.random(4000) < {"random": 0.5, "zeros": 0, "ones": 1, "sparse": 0.05}[stream]
@@ -119,10 +131,14 @@ def test_the_relay_sends_its_own_decision_with_its_own_powers(rng):
     sent, y, h = random_link(rng, 200, 4, 3.0, "qpsk", "waterfilling")
     decided, symbols = blocks.relay(y, h[0], abs(h[1]) ** 2, 3.0)
     assert (decided.active != sent.active).any()
-    assert symbols == pytest.approx(blocks.modulate(decided.labels, "qpsk", blocks.waterfill(abs(h[1]) ** 2, 3, decided.active)))
+    assert symbols == pytest.approx(
+        blocks.modulate(decided.labels, "qpsk", blocks.waterfill(abs(h[1]) ** 2, 3, decided.active))
+    )
 
 
-@pytest.mark.parametrize(("modulation", "selected"), [("bpsk", 3), ("qpsk", 3), ("8psk", 2), ("16qam", 2), ("256qam", 1)])
+@pytest.mark.parametrize(
+    ("modulation", "selected"), [("bpsk", 3), ("qpsk", 3), ("8psk", 2), ("16qam", 2), ("256qam", 1)]
+)
 @pytest.mark.parametrize("allocation", ["uniform", "waterfilling"])
 def test_llrs_and_information_equal_brute_force(rng, modulation, selected, allocation):
     sent, y, h = random_link(rng, 10, selected, 5.0, modulation, allocation)
@@ -131,7 +147,9 @@ def test_llrs_and_information_equal_brute_force(rng, modulation, selected, alloc
     index, symbol = _soft.index_llrs(seen), _soft.symbol_llrs(seen, columns.active)
     information = _soft.pattern_information(seen, columns.active) + _soft.symbol_information(seen, columns)
     for f in range(10):
-        active, labels, likelihood, joint = plain.soft(y[f], h[0, f], points, partial(powers_of, h[:, f], 5.0, allocation))
+        active, labels, likelihood, joint = plain.soft(
+            y[f], h[0, f], points, partial(powers_of, h[:, f], 5.0, allocation)
+        )
         assert index[:, f] == pytest.approx([plain.llr(joint, active[:, k]) for k in range(selected)], abs=1e-9)
         same = (active == sent.active[f]).all(axis=1)
         for k in np.flatnonzero(sent.active[f]):
@@ -145,7 +163,9 @@ def test_llrs_and_information_equal_brute_force(rng, modulation, selected, alloc
 def test_llrs_are_finite(rng, snr_db):
     sent, y, h = random_link(rng, 50, 4, 10 ** (snr_db / 10), "16qam", "waterfilling")
     seen = observe(y, h, 10 ** (snr_db / 10), "16qam", "waterfilling")
-    assert np.isfinite(_soft.index_llrs(seen)).all() and np.isfinite(_soft.symbol_llrs(seen, sent.active.T.copy())).all()
+    assert (
+        np.isfinite(_soft.index_llrs(seen)).all() and np.isfinite(_soft.symbol_llrs(seen, sent.active.T.copy())).all()
+    )
 
 
 def test_plain_bpsk_llrs_are_four_times_the_real_part(rng):
@@ -158,10 +178,10 @@ def test_plain_bpsk_llrs_are_four_times_the_real_part(rng):
 def test_classic_equals_the_list_of_combinations_in_use(rng, group, active):
     book, listed = Codebook(group, active), plain.combinations_in_use(group, active)
     numbers = np.arange(len(listed))[None]
-    assert (book.patterns(numbers).T == listed).all() and (book.numbers(listed.T.copy()) == numbers).all()
+    assert (listed == book.patterns(numbers).T).all() and (book.numbers(listed.T.copy()) == numbers).all()
     for on, off in (rng.normal(size=(2, group, 400)), rng.integers(2, size=(2, group, 400)).astype(float)):  # and ties
         totals = listed @ on + ~listed @ off
-        assert (book.cheapest(on, off).T == listed[totals.argmin(axis=0)]).all()
+        assert (listed[totals.argmin(axis=0)] == book.cheapest(on, off).T).all()
         sent = rng.integers(len(listed), size=400)
         expected = totals[sent, range(400)] - special.logsumexp(totals, axis=0) + np.log(len(listed))
         assert book.information(on, off, listed[sent].T.copy()) == pytest.approx(expected / np.log(2), abs=1e-10)

@@ -51,7 +51,9 @@ def test_box_muller_equals_the_plain_formula(rng):
     words = rng.integers(0, 2**64, 10_001, np.uint64)
     radius = np.sqrt(-np.log(((words >> 24) + 0.5) / 2**40)) * np.where(words & 1, -1, 1)
     turn = np.exp(1j * np.pi / 2 * ((((words >> 2) & 0x3FFFFF) + 0.5) / 2**22 - 0.5))
-    np.testing.assert_allclose(samples_of(words).view(complex), radius * np.where(words & 2, 1j / turn, turn), rtol=1e-12)
+    np.testing.assert_allclose(
+        samples_of(words).view(complex), radius * np.where(words & 2, 1j / turn, turn), rtol=1e-12
+    )
 
 
 @pytest.mark.parametrize("sigmas", [3, 4, 5, 6, 6.5])

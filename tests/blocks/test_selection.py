@@ -8,7 +8,9 @@ from phy import InputError, blocks
 from phy.blocks._selection import draw_ranked_gains
 
 
-@given(st.data(), st.integers(2, 90), st.sampled_from(["decentralized", "centralized"]), st.sampled_from(["rank", "index"]))
+@given(
+    st.data(), st.integers(2, 90), st.sampled_from(["decentralized", "centralized"]), st.sampled_from(["rank", "index"])
+)
 def test_selection_equals_sorting_ties_included(data, subcarriers, selection, pairing):
     selected = data.draw(st.integers(1, subcarriers - 1))
     rng = np.random.default_rng(data.draw(st.integers(0, 1000)))

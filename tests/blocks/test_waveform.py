@@ -10,7 +10,11 @@ from phy import blocks
 @given(st.integers(1, 70), st.integers(1, 80), st.integers(0, 90), st.sampled_from([np.complex64, np.complex128]))
 def test_convolution_equals_numpys(taps, length, before, dtype):
     rng = np.random.default_rng(taps)
-    h, x, previous = gaussian(rng, 3, taps), gaussian(rng, 3, length).astype(dtype), gaussian(rng, 3, before).astype(dtype)
+    h, x, previous = (
+        gaussian(rng, 3, taps),
+        gaussian(rng, 3, length).astype(dtype),
+        gaussian(rng, 3, before).astype(dtype),
+    )
     expected = [np.convolve(np.append(p, row), own)[before : before + length] for p, row, own in zip(previous, x, h)]
     np.testing.assert_allclose(blocks.convolve(x, h, previous), expected, atol=500 * np.finfo(dtype).eps)
 

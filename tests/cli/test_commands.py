@@ -18,7 +18,10 @@ def test_run_writes_results_and_figures_and_keeps_the_title_as_typed(cli):
     status, out, err = cli("run", "mine.toml")
     assert status == 0 and out.startswith(TITLE) and "<3.6e-02" in out and "wrote results" in err
     assert pd.read_csv("results/mine.csv").snr_db.tolist() == [0, 50]
-    assert Path("results/mine.png").read_bytes()[:4] == b"\x89PNG" and b"Type3" not in Path("results/mine.pdf").read_bytes()
+    assert (
+        Path("results/mine.png").read_bytes()[:4] == b"\x89PNG"
+        and b"Type3" not in Path("results/mine.pdf").read_bytes()
+    )
     assert cli("run", "mine.toml", "--quiet") == (0, "", "")
     assert cli("plot", "results/mine.csv", "--y", "fer", "--title", TITLE, "--out", "figures/f.svg")[0] == 0
     assert f"<!-- {TITLE} -->" in Path("figures/f.svg").read_text()

@@ -165,6 +165,21 @@ assert table.bit_errors.nunique() == 1
     assert len(list(tmp_path.glob("*.pid"))) == 2
 
 
+@pytest.mark.parametrize("fails_in", ["parent", "worker"])
+def test_a_function_that_cannot_travel_stays_on_one_core(fails_in):
+    class Homebound:
+        def __call__(self, *arguments):
+            time.sleep(0.1)
+            return phy.blocks.allocate(*arguments)
+
+        def __reduce__(self):
+            return (int, ("no number",)) if fails_in == "worker" else None
+
+    with pytest.warns(phy.SimulationWarning, match="cannot be sent to other processes"):
+        table = phy.simulate(allocation=Homebound(), measure="capacity", snr_db=5, frames=4096 * 50, workers=2)
+    assert table.stop[0] == "frames"
+
+
 @pytest.fixture(scope="module")
 def client():
     options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
@@ -187,7 +202,11 @@ def test_dask_counts_alike_when_a_worker_is_killed_and_the_file_is_gone(home, ex
 
 
 def test_simulate_takes_a_client(client):
-    keys = {"snr_db": [3, 9], "frames": 20_001, "allocation": ["uniform", lambda *a: phy.blocks.allocate(*a, floor=0.5)]}
+    keys = {
+        "snr_db": [3, 9],
+        "frames": 20_001,
+        "allocation": ["uniform", lambda *a: phy.blocks.allocate(*a, floor=0.5)],
+    }
     assert phy.simulate(**keys, client=client).equals(phy.simulate(**keys, workers=1))
     with pytest.raises(phy.InputError, match="overspends"):
         phy.simulate(snr_db=5, allocation=lambda g1, g2, active, power: (active * power,) * 2, client=client)

@@ -54,7 +54,11 @@ def test_a_point_stops_after_the_batch_that_reaches_its_errors():
 def test_a_point_stops_once_its_interval_is_narrow_enough(measure, target):
     row = phy.simulate(snr_db=11, measure=measure, target_precision=target, frames=1e8).iloc[0]
     t = phy.simulate(snr_db=11, measure=measure, frames=[row.frames - BATCH, row.frames])
-    shares = np.maximum(t.ber_high / t.ber - 1, 1 - t.ber_low / t.ber) if measure == "link" else 1.96 * t.capacity_se / t.capacity
+    shares = (
+        np.maximum(t.ber_high / t.ber - 1, 1 - t.ber_low / t.ber)
+        if measure == "link"
+        else 1.96 * t.capacity_se / t.capacity
+    )
     assert row.stop == "precision" and shares[0] > target >= shares[1]
 
 
@@ -90,7 +94,9 @@ def test_only_what_is_new_is_computed(run):
     assert run(options=["--fresh"]) == (first, 20_000)
 
 
-@pytest.mark.parametrize(("loose", "tight"), [("target_errors=100", "target_errors=900"), ("target_precision=0.2", "target_precision=0.07")])
+@pytest.mark.parametrize(
+    ("loose", "tight"), [("target_errors=100", "target_errors=900"), ("target_precision=0.2", "target_precision=0.07")]
+)
 def test_tightening_a_target_goes_on_from_the_last_one(run, cli, loose, tight):
     run("frames=1e7", "snr_db=12", loose)
     saved = pd.read_csv("results/s.csv").frames[0]

@@ -26,7 +26,9 @@ def close(a, b, column):
     ],
 )
 def test_time_and_frequency_domain_agree(keys):
-    time, frequency = (row for _, row in phy.simulate(**keys, snr_db=11, domain=["time", "frequency"], frames=30_000).iterrows())
+    time, frequency = (
+        row for _, row in phy.simulate(**keys, snr_db=11, domain=["time", "frequency"], frames=30_000).iterrows()
+    )
     assert time.bit_errors > 1000 and close(time, frequency, "ber") and close(time, frequency, "capacity")
 
 
@@ -60,7 +62,9 @@ def test_single_and_double_precision_waveforms_count_alike(monkeypatch):
 def test_results_are_finite_from_minus_100_to_300_decibels_where_nothing_is_lost(keys):
     table = phy.simulate(**{"subcarriers": 16, "frames": 200} | keys, snr_db=[-100, 300])
     sent, informed = table[table.measure == "link"], table[table.measure == "information"]
-    assert np.isfinite(table[["capacity", "capacity_se", "capacity_cutset"]]).all(axis=None) and (table.capacity > 0).all()
+    assert (
+        np.isfinite(table[["capacity", "capacity_se", "capacity_cutset"]]).all(axis=None) and (table.capacity > 0).all()
+    )
     assert np.isfinite(sent[["ber", "ber_se", "ber_low", "ber_high", "goodput", "ebn0_db"]]).all(axis=None)
     assert (sent[sent.snr_db == -100].ber > 0.2).all() or "hop1_gain_db" in keys
     clean = sent[sent.snr_db == 300]
@@ -79,7 +83,9 @@ def test_derived_columns():
     row = phy.simulate(snr_db=9, frames=5000).iloc[0]
     assert (row.ber, row.fer, row.index_bits) == (row.bit_errors / row.bits, row.frame_errors / 5000, 20_000)
     assert row.ebn0_db == pytest.approx(9 - 10 * np.log10(row.bits / 5000))
-    assert row.ber_low < row.ber < row.ber_high and row.ber_high - row.ber_low == pytest.approx(3.92 * row.ber_se, rel=0.05)
+    assert row.ber_low < row.ber < row.ber_high and row.ber_high - row.ber_low == pytest.approx(
+        3.92 * row.ber_se, rel=0.05
+    )
 
 
 def test_a_short_prefix_lets_the_preceding_frame_in():
@@ -96,7 +102,9 @@ def test_a_short_prefix_lets_the_preceding_frame_in():
 def test_a_points_counts_depend_on_its_own_keys_alone():
     point = {"snr_db": 6, "allocation": "waterfilling", "frames": 9001, "seed": 3}
     sweep = point | {"snr_db": [9, 6, -3], "allocation": ALLOCATIONS, "selected": [2, 4], "frames": [100, 9001]}
-    table = phy.simulate(**sweep).query("snr_db == 6 and allocation == 'waterfilling' and selected == 4 and frames == 9001")
+    table = phy.simulate(**sweep).query(
+        "snr_db == 6 and allocation == 'waterfilling' and selected == 4 and frames == 9001"
+    )
     assert table.reset_index(drop=True).equals(phy.simulate(**point))
     assert phy.simulate(**point | {"seed": 4}).bit_errors[0] != table.bit_errors.item()
 
@@ -121,7 +129,14 @@ def mine(g1, g2, active, power):
 
 @pytest.mark.parametrize(
     "keys",
-    [{}, {"hops": 1}, {"measure": "information"}, {"scheme": "ofdm", "selected": 3}, {"selected": "auto"}, {"csi": "ls", "pairing": "index"}],
+    [
+        {},
+        {"hops": 1},
+        {"measure": "information"},
+        {"scheme": "ofdm", "selected": 3},
+        {"selected": "auto"},
+        {"csi": "ls", "pairing": "index"},
+    ],
 )
 def test_a_users_allocation_is_scored_and_sent_on_the_same_draws(keys):
     table = phy.simulate(**keys, subcarriers=16, allocation=["uniform", mine], snr_db=12, frames=2000)

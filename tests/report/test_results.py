@@ -31,7 +31,12 @@ def test_the_csv_reads_back_exactly_and_equals_the_table(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "options", [{"sep": ";", "decimal": ",", "encoding": "utf-8-sig", "lineterminator": "\r\n"}, {"sep": "\t", "encoding": "utf-16"}, {"quoting": 1}]
+    "options",
+    [
+        {"sep": ";", "decimal": ",", "encoding": "utf-8-sig", "lineterminator": "\r\n"},
+        {"sep": "\t", "encoding": "utf-16"},
+        {"quoting": 1},
+    ],
 )
 def test_results_saved_again_by_a_spreadsheet_read_the_same(tmp_path, options):
     write_results(path := tmp_path / "r.csv", rows := study(**MIXED, floor=0.5, frames=300).rows())
@@ -51,7 +56,11 @@ def test_merging_equals_adding_the_tallies(cli, refused):
     studies = [study(**MIXED, seed=seed, frames=frames) for seed, frames in ((0, 900), (1, 1), (5, 300))]
     for name, each in zip("abc", studies):
         write_results(Path(f"{name}.csv"), each.rows())
-    assert cli("merge", "a.csv", "b.csv", "--out", "ab.csv")[0] == cli("merge", "c.csv", "ab.csv", "--out", "all.csv")[0] == 0
+    assert (
+        cli("merge", "a.csv", "b.csv", "--out", "ab.csv")[0]
+        == cli("merge", "c.csv", "ab.csv", "--out", "all.csv")[0]
+        == 0
+    )
     tallies = sum(np.array([track.now.tally for track in each.tracks]) for each in studies)
     expected = pd.DataFrame(make_rows(studies[0].rows(), tallies)).assign(seed="0 1 5")
     pd.testing.assert_frame_equal(pd.DataFrame(read_results(Path("all.csv"))), expected, check_dtype=False, rtol=1e-9)
@@ -68,6 +77,8 @@ def test_merge_refuses_other_physics_and_damaged_files(refused):
     assert "cut off" in refused("merge", "cut.csv", "--out", "m.csv")
     pd.read_csv("a.csv").drop(columns="bits_sq").to_csv("less.csv")
     assert "bits_sq is missing" in refused("merge", "less.csv", "--out", "m.csv")
+    pd.read_csv("a.csv").assign(frames="1,000").to_csv("formatted.csv")
+    assert "thousands separator" in refused("merge", "formatted.csv", "--out", "m.csv")
     pd.read_csv("a.csv").assign(format=2).to_csv("later.csv")
     assert "upgrade" in refused("plot", "later.csv")
 

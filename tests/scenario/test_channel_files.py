@@ -66,6 +66,10 @@ FORMS = {
     "quoted.csv": lambda n: text(n, lambda z: f'"{decimal_comma(z)}"'),
     "re-im.csv": lambda n: text(n, pairs, above=",".join(f"re{i},im{i}" for i in range(8)) + "\n"),
     "iq.csv": lambda n: text(n, pairs, above=",".join(["I,Q"] * 8) + "\n"),
+    "units.csv": lambda n: text(n, pairs, above=",".join(["I,Q"] * 8) + "\n" + ",".join(["V"] * 16) + "\n"),
+    "shuffled.csv": lambda n: pd.concat(
+        [pd.DataFrame(H.real).add_prefix("re"), pd.DataFrame(H.imag).add_prefix("im").iloc[:, ::-1]], axis=1
+    ).to_csv(n, index=False),
     "blocks.csv": lambda n: pd.concat(
         [pd.DataFrame({"time": ["12:00"] * 12}), pd.DataFrame(H.real).add_prefix("Real_"), pd.DataFrame(H.imag).add_prefix("Imag_")], axis=1
     ).to_csv(n, index=False),
@@ -118,7 +122,9 @@ def test_a_file_is_read_once_a_run_and_relative_to_its_scenario(cli, monkeypatch
     Path("lab").mkdir()
     text("lab/h.csv")
     for name in "ab":
-        Path(f"lab/{name}.toml").write_text('channel = "file"\nfile = "h.csv"\nsnr_db = [1, 2]\nselected = [1, 2]\nframes = 9')
+        Path(f"lab/{name}.toml").write_text(
+            'channel = "file"\nfile = "h.csv"\nsnr_db = [1, 2]\nselected = [1, 2]\nframes = 9'
+        )
     opened, open_arrays = [], _snapshots.open_arrays
     monkeypatch.setattr(_snapshots, "open_arrays", lambda path: opened.append(path) or open_arrays(path))
     status, _, err = cli("run", "lab/a.toml", "lab/b.toml", "--no-plot")
@@ -179,6 +185,9 @@ BAD = {
     "nan.npy": (lambda n: np.save(n, WITH_NAN), "NaN or infinity at [2, 5]"),
     "nan.csv": (lambda n: text(n, array=WITH_NAN), "line 3, column 6"),
     "typo.csv": (lambda n: Path(n).write_text("1+1i,2+1i,oops,3\n1,2,3,4\n"), "line 1, column 3: 'oops'"),
+    "formula.csv": (lambda n: Path(n).write_text("1,2,3\n#DIV/0!,2,3\n"), "line 2, column 1"),
+    "accounts.csv": (lambda n: Path(n).write_text("re,im\n1,2\n(3),4\n"), "could be negative"),
+    "garbled.csv": (lambda n: Path(n).write_text("1_2x3i,1x2i\n1+2i,3+4i\n"), "line before line 2"),
     "objects.npy": (lambda n: np.save(n, np.array([Marker()])), "pickled"),
     "objects.npz": (lambda n: np.savez(n, h=np.array([Marker()])), "pickled"),
     "pickle.npy": (lambda n: Path(n).write_bytes(pickle.dumps(Marker())), "pickled"),

@@ -123,7 +123,9 @@ def test_refusals(keys, cause):
         phy.simulate(**{"snr_db": 0} | keys)
 
 
-anything = st.recursive(st.booleans() | st.integers() | st.floats() | st.text(max_size=8), lambda s: st.lists(s, max_size=2))
+anything = st.recursive(
+    st.booleans() | st.integers() | st.floats() | st.text(max_size=8), lambda s: st.lists(s, max_size=2)
+)
 
 
 @pytest.mark.filterwarnings("ignore::phy.SimulationWarning")

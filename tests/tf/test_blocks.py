@@ -56,8 +56,15 @@ def test_selection_and_slot_mapping_equal_numpys(rng, call, selection, pairing):
 def test_allocations_and_capacity_equal_numpys(rng, call, precision, tolerance):
     g = rng.exponential(size=(2, 200, 5)) * (rng.random((2, 200, 5)) < 0.8)
     active, power = rng.random((200, 5)) < 0.6, 10 ** rng.uniform(-10, 4, 200)
-    for block, floor in [(im.UniformAllocation, 1), (partial(im.WaterfillingAllocation, 0.3), 0.3), (im.WaterfillingAllocation, 0)]:
-        powers, expected = call(block(precision=precision), g, 1.0 * active, power), phy.waterfill(g, power, active, floor)
+    for block, floor in [
+        (im.UniformAllocation, 1),
+        (partial(im.WaterfillingAllocation, 0.3), 0.3),
+        (im.WaterfillingAllocation, 0),
+    ]:
+        powers, expected = (
+            call(block(precision=precision), g, 1.0 * active, power),
+            phy.waterfill(g, power, active, floor),
+        )
         assert powers.dtype.itemsize == {"single": 4, "double": 8}[precision]
         np.testing.assert_allclose(powers / power[:, None], expected / power[:, None], atol=tolerance * 10)
     scores = blocks.score(*g, *expected)
@@ -77,7 +84,9 @@ def test_mapper_demapper_and_information_equal_numpys(rng, call, modulation):
     assert index == pytest.approx(_soft.index_llrs(seen).T, abs=1e-9)
     assert symbol == pytest.approx(_soft.symbol_llrs(seen, sent.active).swapaxes(0, 1), abs=1e-9)
     information = call(im.MutualInformation(modulation, **DOUBLE), s.y, s.h, s.table, s.index_bits, s.symbol_bits)
-    assert information == pytest.approx(_soft.pattern_information(seen, sent.active) + _soft.symbol_information(seen, sent))
+    assert information == pytest.approx(
+        _soft.pattern_information(seen, sent.active) + _soft.symbol_information(seen, sent)
+    )
 
 
 def test_llrs_without_a_known_pattern_equal_brute_force(rng, call):
@@ -96,7 +105,9 @@ def test_labels_and_llr_signs_are_sionnas(rng, modulation):
     theirs = mapping.Constellation("pam" if bits == 1 else "qam", bits, **DOUBLE)
     assert theirs().numpy() == pytest.approx(points)
     ours = im.IMDemapper(theirs, **DOUBLE)(y, 1 + 0 * y, np.ones((9, 2, 2)), 0.3, np.ones((9, 1)))[1][:, 0]
-    assert ours.numpy() == pytest.approx(mapping.Demapper("app", constellation=theirs, **DOUBLE)(y[:, :1], np.float64(0.3)).numpy())
+    assert ours.numpy() == pytest.approx(
+        mapping.Demapper("app", constellation=theirs, **DOUBLE)(y[:, :1], np.float64(0.3)).numpy()
+    )
     if bits == 1:
         assert abs(ours.numpy()[:, 0]) == pytest.approx(4 * abs(y[:, 0].real) / 0.3)
 
@@ -104,7 +115,10 @@ def test_labels_and_llr_signs_are_sionnas(rng, modulation):
 @pytest.mark.parametrize("snr_db", [-50, 100, 300])
 def test_single_precision_llrs_are_finite(rng, snr_db):
     s = Sample(rng, power=10 ** (snr_db / 10), frames=50)
-    outputs = [*im.IMDemapper("16qam")(s.y, s.h, s.table), *im.IMDemapper("16qam")(s.y, s.h, s.table, 1.0, s.index_bits)]
+    outputs = [
+        *im.IMDemapper("16qam")(s.y, s.h, s.table),
+        *im.IMDemapper("16qam")(s.y, s.h, s.table, 1.0, s.index_bits),
+    ]
     outputs.append(im.MutualInformation("16qam")(s.y, s.h, s.table, s.index_bits, s.symbol_bits))
     assert all(np.isfinite(output).all() for output in outputs)
 
@@ -119,10 +133,14 @@ def assert_gradients_match_differences(function, *arguments):
 def test_gradients_of_allocations_and_capacity(rng):
     g, p = rng.exponential(size=(2, 2, 4, 4)) + 0.1
     active, power = 1.0 * (rng.random((4, 4)) < 0.8), rng.uniform(0.2, 3, 4)
-    assert_gradients_match_differences(lambda g, power: im.WaterfillingAllocation(0.2, **DOUBLE)(g, active, power), g[0], power)
+    assert_gradients_match_differences(
+        lambda g, power: im.WaterfillingAllocation(0.2, **DOUBLE)(g, active, power), g[0], power
+    )
     assert_gradients_match_differences(lambda power: im.UniformAllocation(**DOUBLE)(g[0], active, power), power)
     for cutset in (False, True):
-        assert_gradients_match_differences(lambda g, p, c=cutset: im.Capacity(c, **DOUBLE)(g[0], g[1], p[0], p[1]), g, p)
+        assert_gradients_match_differences(
+            lambda g, p, c=cutset: im.Capacity(c, **DOUBLE)(g[0], g[1], p[0], p[1]), g, p
+        )
 
 
 @pytest.mark.parametrize("output", ["symbols", "index", "symbol", "information"])
@@ -135,7 +153,11 @@ def test_gradients_reach_the_powers_and_the_constellation(rng, output):
         y = s.h * im.IMMapper(points, **DOUBLE)(s.index_bits, s.symbol_bits, own) + (s.y - s.h * s.x)
         if output == "information":
             return im.MutualInformation(points, **DOUBLE)(y, s.h, table, s.index_bits, s.symbol_bits)
-        return tf.math.imag(y) if output == "symbols" else im.IMDemapper(points, **DOUBLE)(y, s.h, table)[output == "symbol"]
+        return (
+            tf.math.imag(y)
+            if output == "symbols"
+            else im.IMDemapper(points, **DOUBLE)(y, s.h, table)[output == "symbol"]
+        )
 
     assert_gradients_match_differences(chain, s.table + 0.1, np.stack([s.points.real, s.points.imag]))
 
@@ -174,5 +196,9 @@ def test_our_frames_through_sionnas_chain_give_our_error_rate(rng):
         samples.append([wrong.sum(axis=1) + (on != got.active)[:, :4].sum(axis=1), 4 + 2 * on.sum(axis=1)])
     errors, bits = np.concatenate(samples, axis=1)
     ber = errors.sum() / bits.sum()
-    ours = phy.simulate(hops=1, channel="multipath", taps=taps, subcarriers=subcarriers, domain="time", snr_db=10, frames=1e5)
-    assert abs(ber - ours.ber[0]) < 4 * np.hypot(np.std(errors - ber * bits) * np.sqrt(len(bits)) / bits.sum(), ours.ber_se[0])
+    ours = phy.simulate(
+        hops=1, channel="multipath", taps=taps, subcarriers=subcarriers, domain="time", snr_db=10, frames=1e5
+    )
+    assert abs(ber - ours.ber[0]) < 4 * np.hypot(
+        np.std(errors - ber * bits) * np.sqrt(len(bits)) / bits.sum(), ours.ber_se[0]
+    )

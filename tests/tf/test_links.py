@@ -61,7 +61,14 @@ def test_coded_goodput_stays_below_the_information_and_blocks_are_the_samples():
     "keys",
     [
         {"selected": 10, "modulation": "16qam", "hops": 1},
-        {"scheme": "ofdm", "subcarriers": 16, "modulation": "8psk", "channel": "multipath", "domain": "time", "csi": "ls"},
+        {
+            "scheme": "ofdm",
+            "subcarriers": 16,
+            "modulation": "8psk",
+            "channel": "multipath",
+            "domain": "time",
+            "csi": "ls",
+        },
         {"selected": 2, "allocation": "joint", "code_rate": "3/4"},
     ],
 )
@@ -72,7 +79,11 @@ def test_other_coded_links_fail_at_low_snr_and_are_clean_at_high_snr(keys):
 
 @pytest.mark.parametrize(
     ("keys", "cause"),
-    [({"block_frames": 2}, "too short.*at least 6"), ({"scheme": "ofdm"}, "too long.*at most 66"), ({"code_rate": 0.1}, "from 0.2")],
+    [
+        ({"block_frames": 2}, "too short.*at least 6"),
+        ({"scheme": "ofdm"}, "too long.*at most 66"),
+        ({"code_rate": 0.1}, "from 0.2"),
+    ],
 )
 def test_codes_that_the_encoder_cannot_make_are_refused(keys, cause):
     with pytest.raises(phy.InputError, match=cause):
@@ -95,7 +106,10 @@ def test_the_network_in_numpy_equals_the_one_that_is_trained(rng):
 def test_trained_on_capacity_it_reaches_99_percent_of_joint(cli):
     assert cli("train", "--steps", 500, "--out", "w.npz")[0] == 0
     keys = {"measure": "capacity", "snr_db": range(-10, 21, 5)}
-    assert (phy.simulate(**keys, allocation="learned", weights="w.npz").capacity > 0.99 * phy.simulate(**keys, allocation="joint").capacity).all()
+    assert (
+        phy.simulate(**keys, allocation="learned", weights="w.npz").capacity
+        > 0.99 * phy.simulate(**keys, allocation="joint").capacity
+    ).all()
     with pytest.raises(phy.InputError, match="made for selected = 4, not 5"):
         phy.simulate(**keys, allocation="learned", weights="w.npz", selected=5)
     with pytest.warns(phy.SimulationWarning, match="trained from -10 to 20 dB"):
@@ -104,7 +118,11 @@ def test_trained_on_capacity_it_reaches_99_percent_of_joint(cli):
 
 def test_training_on_information_improves_on_its_start(cli, rng):
     keys = {"subcarriers": 6, "selected": 3, "snr_db": -5}
-    assert cli("train", "--objective", "information", "--steps", 150, *(f"--set={k}={v}" for k, v in keys.items()))[0] == 0
-    write_weights(Path("start.npz"), {name: np.zeros(shape) for name, shape in layer_shapes(2).items()}, 3, (-5, -5), "")
+    assert (
+        cli("train", "--objective", "information", "--steps", 150, *(f"--set={k}={v}" for k, v in keys.items()))[0] == 0
+    )
+    write_weights(
+        Path("start.npz"), {name: np.zeros(shape) for name, shape in layer_shapes(2).items()}, 3, (-5, -5), ""
+    )
     table = phy.simulate(**keys, measure="information", allocation="learned", weights=["start.npz", "weights.npz"])
     assert table.information[1] > table.information[0] + 4 * table.information_se[0]

@@ -25,12 +25,16 @@ def test_capacity_equals_adaptive_quadrature_at_256_and_64(snr_db):
     def integrand(x):
         above = stats.binom.sf(np.arange(64), 256, np.exp(-x)) * stats.binom.sf(np.arange(64), 256, np.exp(-x / 0.5))
         counts = np.arange(1, 65)
-        return above.sum() * np.sum(stats.binom.pmf(counts, 64, 0.5) * counts / 64 / (x + counts * 10 ** (-snr_db / 10)))
+        return above.sum() * np.sum(
+            stats.binom.pmf(counts, 64, 0.5) * counts / 64 / (x + counts * 10 ** (-snr_db / 10))
+        )
 
     # Below x = 0.1 all 64 slots are surely above x, and that part has a closed form.
     counts = np.arange(1, 65)
     low = np.sum(stats.binom.pmf(counts, 64, 0.5) * counts * np.log1p(0.1 * 10 ** (snr_db / 10) / counts))
-    expected = (low + integrate.quad(integrand, 0.1, 30, points=[0.5, 1, 2, 4], epsabs=0, epsrel=1e-11)[0]) / 2 / np.log(2)
+    expected = (
+        (low + integrate.quad(integrand, 0.1, 30, points=[0.5, 1, 2, 4], epsabs=0, epsrel=1e-11)[0]) / 2 / np.log(2)
+    )
     assert theory.capacity(snr_db, 256, 64, hop2_gain_db=10 * np.log10(0.5)) == pytest.approx(expected, rel=1e-9, abs=0)
 
 
@@ -38,7 +42,10 @@ def test_capacity_equals_adaptive_quadrature_at_256_and_64(snr_db):
 def test_outage_equals_sums_in_high_precision(snr_db):
     with localcontext(prec=60):
         expected = Decimal(0)
-        for rank, count, ways in [(65, 1, 1), *((j, a, math.comb(j - 1, a - 1)) for j in range(1, 65) for a in range(1, j + 1))]:
+        for rank, count, ways in [
+            (65, 1, 1),
+            *((j, a, math.comb(j - 1, a - 1)) for j in range(1, 65) for a in range(1, j + 1)),
+        ]:
             above = (-count / 10 ** (Decimal(snr_db) / 10)).exp()
             expected += ways * sum(math.comb(256, k) * above**k * (1 - above) ** (256 - k) for k in range(rank)) / 2**64
     assert theory.outage(snr_db, 256, 64, hops=1) == pytest.approx(float(expected), rel=1e-9, abs=0)
@@ -59,7 +66,9 @@ def test_bit_error_rates_equal_the_textbooks(snr_db):
 
 @pytest.mark.parametrize("modulation", MODULATIONS)
 def test_the_rayleigh_rate_is_the_mean_of_the_awgn_rate(modulation):
-    mean = integrate.quad(lambda g: np.exp(-g) * theory.ofdm_ber(12 + 10 * np.log10(g), 1, modulation, "awgn"), 0, 50)[0]
+    mean = integrate.quad(lambda g: np.exp(-g) * theory.ofdm_ber(12 + 10 * np.log10(g), 1, modulation, "awgn"), 0, 50)[
+        0
+    ]
     assert theory.ofdm_ber(12, 1, modulation, "rayleigh") == pytest.approx(mean, rel=1e-7)
 
 
@@ -80,7 +89,9 @@ def agree(table, column, error):
     ],
 )
 def test_simulated_capacity_and_outage_agree(keys):
-    table = phy.simulate(**{"frames": 40_000} | keys, measure="capacity", allocation="uniform", snr_db=[-100, 0, 8, 15, 31, 300])
+    table = phy.simulate(
+        **{"frames": 40_000} | keys, measure="capacity", allocation="uniform", snr_db=[-100, 0, 8, 15, 31, 300]
+    )
     agree(table, "capacity", table.capacity_se)
     agree(table, "outage", np.sqrt(table.outage_theory * (1 - table.outage_theory) / table.frames) + 0.7 / table.frames)
 
@@ -90,7 +101,9 @@ TEXTBOOK = {"scheme": "ofdm", "hops": 1, "allocation": "uniform", "subcarriers":
 
 @pytest.mark.parametrize(("channel", "domain"), [("awgn", "time"), ("iid", "frequency"), ("multipath", "time")])
 def test_simulated_error_rates_agree(channel, domain):
-    table = phy.simulate(**TEXTBOOK, channel=channel, domain=domain, modulation=MODULATIONS, snr_db=[-100, 5, 20], hop1_gain_db=-2)
+    table = phy.simulate(
+        **TEXTBOOK, channel=channel, domain=domain, modulation=MODULATIONS, snr_db=[-100, 5, 20], hop1_gain_db=-2
+    )
     agree(table, "ber", table.ber_se)
     agree(table, "capacity", table.capacity_se)
 
@@ -98,7 +111,9 @@ def test_simulated_error_rates_agree(channel, domain):
 @pytest.mark.parametrize(("snr_db", "frames"), [(15, 300), (32, 600)])
 def test_intervals_cover_the_exact_value_in_about_95_percent_of_repeats(snr_db, frames):
     """Two taps make the errors of a frame come in bursts, so an interval that took bits as the sample would fail."""
-    table = phy.simulate(**TEXTBOOK, channel="multipath", taps=2, snr_db=snr_db, frames=frames, seed=range(1000), workers=1)
+    table = phy.simulate(
+        **TEXTBOOK, channel="multipath", taps=2, snr_db=snr_db, frames=frames, seed=range(1000), workers=1
+    )
     assert 0.925 < table.ber_theory.between(table.ber_low, table.ber_high).mean() < 0.975
     assert 0.925 < (abs(table.capacity - table.capacity_theory) < 1.96 * table.capacity_se).mean() < 0.975
 
@@ -106,7 +121,14 @@ def test_intervals_cover_the_exact_value_in_about_95_percent_of_repeats(snr_db, 
 @pytest.mark.filterwarnings("ignore::phy.SimulationWarning")
 @pytest.mark.parametrize(
     "keys",
-    [{"allocation": "waterfilling"}, {"pairing": "index"}, {"channel": "multipath"}, {"csi": "ls"}, {"selected": "auto"}, {"scheme": "classic"}],
+    [
+        {"allocation": "waterfilling"},
+        {"pairing": "index"},
+        {"channel": "multipath"},
+        {"csi": "ls"},
+        {"selected": "auto"},
+        {"scheme": "classic"},
+    ],
 )
 def test_nothing_is_filled_in_where_no_exact_value_is_known(keys):
     table = phy.simulate(**{"allocation": "uniform"} | keys, snr_db=5, frames=10)

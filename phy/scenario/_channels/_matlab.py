@@ -86,5 +86,7 @@ def _leaves(value: Any, name: str) -> dict[str, np.ndarray]:
         return {}
     if len(elements) == 1:
         return elements[0]
-    alike = [leaf for leaf, first in elements[0].items() if all(leaf in e and e[leaf].shape == first.shape for e in elements)]
+    alike = [
+        leaf for leaf, first in elements[0].items() if all(leaf in e and e[leaf].shape == first.shape for e in elements)
+    ]
     return {leaf: np.stack([element[leaf] for element in elements]) for leaf in alike}

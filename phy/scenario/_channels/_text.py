@@ -4,6 +4,7 @@ import csv
 import io
 import itertools
 import re
+from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -15,6 +16,8 @@ from phy.scenario._channels._stored import Stored, check_size
 from phy.scenario._keys import shown
 
 _SPACED_SIGN = re.compile(r"(?<=[\d.])\s*([+-])\s+(?=[\d.])")  # MATLAB prints 1 + 2i
+_COMMENT = re.compile(r"\s*(%|#(?!N/A|[A-Z/0]+[!?]))")  # a spreadsheet's #DIV/0! is no comment
+_BRACKETED_REAL = re.compile(r"\([^j)]*\)")  # how accounts write a negative number
 _REAL, _IMAGINARY = {"re", "real", "i"}, {"im", "imag", "imaginary", "q"}
 _NO_RESPONSE = {"time", "timestamp", "t", "date", "index", "idx", "snapshot", "packet", "frame", "row", "id", "rssi"}
 
@@ -77,6 +80,17 @@ def _words(heading: str) -> set[str]:
     return {word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", heading)}
 
 
+def _header(above: list[list[str]], first_data: int) -> list[str]:
+    """Of the lines above the data, the one that marks real and imaginary parts, or else the last."""
+    last = above[-1] if above else []
+    if 2 * sum(bool(re.fullmatch(r"[-+(\s]*\d.*\d\s*[ij][)\s]*", cell)) for cell in last) > len(last):
+        raise _Unreadable(
+            f"the line before line {first_data} has {shown(last[0])}, which is not a number such as 1.5+2i"
+        )
+    marking = [cells for cells in above if all(any(_words(c) & marks for c in cells) for marks in (_REAL, _IMAGINARY))]
+    return next((cells for cells in marking if len(cells) == len(last)), last)
+
+
 class _Columns:
     """Which columns hold the response, going by the header."""
 
@@ -90,6 +104,8 @@ class _Columns:
                     f"the header marks {len(self.real)} real and {len(self.imaginary)} imaginary columns, "
                     f"which does not fit the {width} values of a line"
                 )
+            for columns in (self.real, self.imaginary):  # re0 goes with im0, wherever they stand
+                columns.sort(key=lambda c: [int(number) for number in re.findall(r"(?<!\w)-\d+|\d+", header[c])])
             self.kept = self.real + self.imaginary
         else:
             self.real = self.imaginary = []
@@ -102,19 +118,19 @@ class _Columns:
 
 
 def _read(file: io.TextIOWrapper, path: Path) -> tuple[np.ndarray, list[str]]:
-    lines, above = _lines(file), ""
+    lines, above = _lines(file), deque[str](maxlen=5)
     for number, line in lines:  # noqa: B007
         separator = _separator(line)
         fields = _split(line, separator)
-        numbers = 2 * sum(map(_is_number, fields)) > len(fields) and line.lstrip()[0] not in "#%"
+        numbers = 2 * sum(map(_is_number, fields)) > len(fields) and not _COMMENT.match(line)
         pandas_header = [field.strip() for field in fields[:3]] == ["", "0", "1"]
         if numbers and not pandas_header:
             break
-        above = line.lstrip("#%")
+        above.append(line.lstrip("#%"))
     else:
         raise _Unreadable("holds no line of numbers; write a snapshot a line, as in 1+2i,3-4i")
 
-    width, header = len(fields), _split(above, separator)
+    width, header = len(fields), _header([_split(text, separator) for text in above], number)
     columns = _Columns(header, width)
     remarks = [f"data from line {number}"] if above else []
     remarks += ["pairs of columns as real and imaginary parts"] if columns.real else []
@@ -147,7 +163,7 @@ def _values(
 ) -> np.ndarray:
     data, marks = bytearray(), set()
     for number, line in lines:
-        if line.lstrip()[0] in "#%":
+        if _COMMENT.match(line):
             continue
         fields = _split(line, separator)
         if len(fields) != width:
@@ -156,7 +172,10 @@ def _values(
         marks |= {mark for mark in ".," if mark in joined}
         if len(marks) == 2:
             raise _Unreadable(f"line {number}: both . and , occur in numbers; save them without thousands separators")
-        texts = _pythonic(joined).split("\n")
+        joined = _pythonic(joined)
+        if "(" in joined and (bracketed := _BRACKETED_REAL.search(joined)):
+            raise _Unreadable(f"line {number}: {shown(bracketed[0])} could be negative; write it without brackets")
+        texts = joined.split("\n")
         try:
             row = np.array(list(map(complex, texts)))
         except ValueError:

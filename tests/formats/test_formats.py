@@ -1,0 +1,52 @@
+"""Files that released versions wrote. They stay as they are, and every later version must open them whole."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import phy
+
+
+@pytest.fixture(autouse=True)
+def samples(folder):
+    shutil.copytree(Path(__file__).parent / "1", folder, dirs_exist_ok=True)
+
+
+def assert_holds_the_sample(path):
+    sample = pd.read_csv(Path(__file__).parent / "1/results/sample.csv").drop(columns=["format", "version"])
+    pd.testing.assert_frame_equal(pd.read_csv(path)[sample.columns], sample, rtol=1e-9, check_dtype=False)
+
+
+def test_a_scenario_and_its_saved_run(cli, monkeypatch):
+    monkeypatch.setattr("phy.scenario._points.MODEL_VERSION", 1)
+    monkeypatch.setattr("phy.link._batch.Link.__call__", lambda *arguments: pytest.fail("simulated again"))
+    Path("results/sample.csv").unlink()
+    assert cli("run", "sample.toml", "--no-plot")[0] == 0
+    assert_holds_the_sample("results/sample.csv")
+
+
+def test_results(cli):
+    assert cli("merge", "results/sample.csv", "--out", "merged.csv")[0] == cli("plot", "results/sample.csv")[0] == 0
+    assert_holds_the_sample("merged.csv")
+
+
+def test_weights():
+    table = phy.simulate(measure="capacity", allocation=["learned", "joint"], weights="weights.npz", snr_db=-10)
+    assert table.capacity[0] > 0.99 * table.capacity[1]
+
+
+def test_a_recording(cli):
+    assert cli("decode", "recording", "--out", "payload")[0] == 0
+    assert Path("payload").read_bytes() == b"A recording of format 1.\n"
+
+
+def test_weights_of_a_later_format_and_other_files_are_refused():
+    arrays = dict(np.load("weights.npz"))
+    np.savez("later.npz", **arrays | {"format": 2})
+    np.savez("short.npz", **arrays | {"deep": arrays["deep"][1:]})
+    for name, cause in (("later.npz", "upgrade"), ("short.npz", "holds no weights"), ("sample.toml", "none of")):
+        with pytest.raises(phy.InputError, match=cause):
+            phy.simulate(allocation="learned", weights=name, snr_db=0)

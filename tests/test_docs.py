@@ -1,0 +1,46 @@
+"""The examples in the docs run, and the docs name what exists."""
+
+import importlib.util
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+
+import phy
+from phy.report._table import COLUMNS
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def examples(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page, "python")], ids=lambda page: page.name)
+def test_python_examples_run(page, folder):
+    if page.name == "tensorflow.md" and not importlib.util.find_spec("sionna"):
+        pytest.skip("needs the tf extra")
+    Path("example.py").write_text("\n".join(examples(page, "python")), encoding="utf-8")
+    assert {"table", "index_llrs"} & runpy.run_path("example.py").keys()
+
+
+def test_the_example_scenario_and_script_run(folder):
+    Path("example.toml").write_text(examples(ROOT / "docs/keys.md", "toml")[0])
+    assert len(phy.simulate("example.toml", frames=9)) == 30
+    assert "inverse_root" in set(runpy.run_path(ROOT / "scenarios/own_allocation.py")["table"].allocation)
+
+
+def test_every_key_and_column_is_documented():
+    assert set(COLUMNS) <= set(re.findall(r"`(\w+)`", (ROOT / "docs/keys.md").read_text(encoding="utf-8")))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8"))
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
