@@ -36,7 +36,7 @@ def ours(**keys: object) -> Run:
 
 
 def rates(runs: Mapping[str, Run], repeats: int, length: float, least: int = 2048) -> dict[str, float]:
-    """Each run's best frames a second. Runs last about `length` seconds and take turns, so that noise hits all alike."""
+    """Each run's best frames a second. Runs last about `length` seconds and take turns, so noise hits all alike."""
     sizes = {}
     for name, run in runs.items():
         frames = least

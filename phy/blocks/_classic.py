@@ -107,13 +107,14 @@ def _either(a: float, b: float, soft: bool) -> float:
 def _fill_tables(on: Real, off: Real, last: Bool, soft: bool, free: Real, bound: Real) -> None:
     """free[i, k] scores all ways to switch k of the subcarriers from i onwards on. bound[i] scores those that are in
     use after following the last used combination up to i."""
-    size = len(last)
-    free[size, :] = -np.inf
-    free[size, 0] = bound[size] = 0.0
+    size, active = len(last), last.sum()
+    for k in range(active + 1):
+        free[size, k] = -np.inf if k else 0.0
+    bound[size] = 0.0
     left = 0
     for i in range(size - 1, -1, -1):
         free[i, 0] = off[i] + free[i + 1, 0]
-        for k in range(1, len(free[i])):
+        for k in range(1, active + 1):
             free[i, k] = _either(on[i] + free[i + 1, k - 1], off[i] + free[i + 1, k], soft)
         left += last[i]
         bound[i] = (on[i] if last[i] else off[i]) + bound[i + 1]

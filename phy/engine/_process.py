@@ -80,7 +80,7 @@ def serve(parent: int) -> None:
     prepare_process()
     sources = None
     with contextlib.suppress(BrokenPipeError):
-        while sys.stdin.buffer.peek(1):  # type: ignore[attr-defined]
+        while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
             answer: object = None
             try:
                 if sources is None:

@@ -1,6 +1,7 @@
 """From a scenario's keys to points that can be run. Everything that can be refused is refused here."""
 
 import hashlib
+import itertools
 import json
 import warnings
 from collections.abc import Callable
@@ -135,7 +136,7 @@ class Builder:
             keys[key] for key in ("taps", "decay_db", "tdl_profile", "delay_spread_ns", "spacing_khz", "normalize")
         ]
         gains_db = [keys["hop1_gain_db"], keys["hop2_gain_db"]][: keys["hops"]]
-        hops = zip(gains_db, measured or [None, None])
+        hops = itertools.zip_longest(gains_db, measured)
         return tuple(self._channel(keys["channel"], keys["subcarriers"], *hop, *shape) for hop in hops)
 
 

@@ -58,7 +58,9 @@ FORMS = {
     "numpy.txt": lambda n: np.savetxt(n, H, header="my measurement"),
     "pandas.csv": lambda n: pd.DataFrame(H).to_csv(n),
     "numbered.csv": lambda n: pd.DataFrame(H).to_csv(n, index=False),
-    "titled.csv": lambda n: text(n, above="Lab 3, run 7, at noon\n\n" + ",".join(f"sc{i}" for i in range(8)) + "\n", below="\n\n,,,\n"),
+    "titled.csv": lambda n: text(
+        n, above="Lab 3, run 7, at noon\n\n" + ",".join(f"sc{i}" for i in range(8)) + "\n", below="\n\n,,,\n"
+    ),
     "german.csv": lambda n: text(n, decimal_comma, ";", encoding="utf-8-sig", newline="\r\n"),
     "german.txt": lambda n: text(n, decimal_comma, " "),
     "excel.tsv": lambda n: text(n, separator="\t", encoding="utf-16", below=""),
@@ -71,9 +73,14 @@ FORMS = {
         [pd.DataFrame(H.real).add_prefix("re"), pd.DataFrame(H.imag).add_prefix("im").iloc[:, ::-1]], axis=1
     ).to_csv(n, index=False),
     "blocks.csv": lambda n: pd.concat(
-        [pd.DataFrame({"time": ["12:00"] * 12}), pd.DataFrame(H.real).add_prefix("Real_"), pd.DataFrame(H.imag).add_prefix("Imag_")], axis=1
+        [
+            pd.DataFrame({"time": ["12:00"] * 12}),
+            pd.DataFrame(H.real).add_prefix("Real_"),
+            pd.DataFrame(H.imag).add_prefix("Imag_"),
+        ],
+        axis=1,
     ).to_csv(n, index=False),
-}  # fmt: skip
+}
 
 
 def run(name, **keys):

@@ -71,8 +71,14 @@ def test_cases_and_encodings(tmp_path, encoding, newline):
 
 def test_keys_without_effect_are_empty_and_equal_points_run_once():
     (point,) = points(
-        snr_db=[0, -0.0], hops=1, measure="capacity", allocation="uniform", floor=[0, 1], pairing=["rank", "index"], modulation=["bpsk", "qpsk"]
-    )  # fmt: skip
+        snr_db=[0, -0.0],
+        hops=1,
+        measure="capacity",
+        allocation="uniform",
+        floor=[0, 1],
+        pairing=["rank", "index"],
+        modulation=["bpsk", "qpsk"],
+    )
     assert [point[key] for key in ("floor", "pairing", "modulation", "taps", "file", "cyclic_prefix")] == [None] * 6
 
 
@@ -148,9 +154,9 @@ import sys
 sys.modules.update(tensorflow=None, sionna=None, distributed=None)
 import phy
 assert phy.simulate(snr_db=5, frames=10).bits[0] > 0 and "matplotlib" not in sys.modules
-for feature in (lambda: phy.simulate(snr_db=5, channel="tdl"), lambda: phy.simulate(snr_db=5, code="ldpc"), lambda: phy.tf):
+for keys in ({"channel": "tdl"}, {"code": "ldpc"}, None):
     try:
-        feature()
+        phy.simulate(snr_db=5, **keys) if keys else phy.tf
     except phy.InputError as error:
         print(error)
 from phy.cli._main import execute

@@ -11,7 +11,7 @@ from phy import theory
 
 
 def test_capacity_equals_the_closed_form_for_few_subcarriers():
-    """The best of N has the density Σ (−1)^(k+1)·C(N, k)·k·e^(−kx), and the second best follows from the best of N − 1."""
+    """The best of N has the density Σ (−1)^(k+1)·C(N, k)·k·e^(−kx); the second best follows from that of N − 1."""
 
     def best(n):
         return sum((-1) ** (k + 1) * math.comb(n, k) * math.exp(k / 10) * special.exp1(k / 10) for k in range(1, n + 1))
