@@ -84,7 +84,8 @@ def costs() -> None:
     heading("point", "scored, frames/s", "sent, frames/s")
     with one_core():
         for name, keys in variations.items():
-            row(name, *rates({"scored": ours(**keys | scored), "sent": ours(**keys | sent)}, 2, 0.7, 64).values())
+            unsent = {key: value for key, value in keys.items() if key != "domain"}
+            row(name, *rates({"scored": ours(**unsent | scored), "sent": ours(**keys | sent)}, 2, 0.7, 64).values())
         heading("frames of waveform", "seconds")
         for frames in (10**4, 10**5, 10**6):
             row(f"{frames:,}", f"{min(seconds(partial(ours(**WAVEFORM), frames)) for _ in range(2)):.2f}")

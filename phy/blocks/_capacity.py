@@ -58,10 +58,11 @@ def safe_stride(gains: Gains, budget: float | Real) -> Real:
 
 @inline
 def multiply_out(
-    g1: Real, g2: Real, p1: Real, p2: Real, absent: Real, slots: int, stride: int, out: Real, at: int
+    g1: Real, g2: Real, p1: Real, p2: Real, absent: Real, common: int, slots: int, stride: int, out: Real, at: int
 ) -> None:
-    """The first half of scoring, which leaves `PARTS` lanes in `out`. `absent` is 0 on active slots, else infinite.
+    """The first half of scoring, which leaves `PARTS` lanes in `out`.
 
+    The first `common` slots are active in every lane. On the others, `absent` is 0 if active and else infinite.
     One logarithm serves `stride` slots. Π(1 + γ) − 1 is what is kept, so that low SNRs keep their digits.
     """
     link_sum = first_sum = second_sum = link = first = second = lanes(0.0)
@@ -72,8 +73,10 @@ def multiply_out(
             snr1, snr2 = get(p1, k) * get(g1, k), get(p2, k) * get(g2, k)
             snr = least(snr1, snr2)
             link, first, second = link * (1.0 + snr) + snr, first * (1.0 + snr1) + snr1, second * (1.0 + snr2) + snr2
-            weakest = least(weakest, snr + get(absent, k))
-            poorest = least(poorest, least(get(p1, k), get(p2, k)) + get(absent, k))
+            power = least(get(p1, k), get(p2, k))
+            if k >= common:
+                snr, power = snr + get(absent, k), power + get(absent, k)
+            weakest, poorest = least(weakest, snr), least(poorest, power)
         if slots > stride:
             link_sum, first_sum, second_sum = (
                 link_sum + log1p(link),
@@ -120,7 +123,7 @@ def _score(g1: Real, g2: Real, p1: Real, p2: Real, active: Bool, outage_snr: flo
             put(power1, k, load(p1, k, f))
             put(power2, k, load(p2, k, f))
             put(absent, k, where(load(active, k, f), 0.0, np.inf))
-        multiply_out(gain1, gain2, power1, power2, absent, slots, stride, parts, 0)
+        multiply_out(gain1, gain2, power1, power2, absent, 0, slots, stride, parts, 0)
         scores = finish_scores(parts, 0, outage_snr, hops)
         for i in range(4):
             store(out, i, f, scores[i])

@@ -128,7 +128,7 @@ def _cheapest(on_cost: Real, off_cost: Real, last: Bool, active: int) -> Bool:
     patterns = np.zeros(on_cost.shape, np.bool_)
     free, bound, on, off = np.empty((size + 1, active + 1)), np.empty(size + 1), np.empty(size), np.empty(size)
     for start in range(0, len(patterns), size):
-        for f in range(patterns.shape[1]):
+        for f in range(on_cost.shape[1]):
             for i in range(size):
                 on[i], off[i] = -on_cost[start + i, f], -off_cost[start + i, f]
             _fill_tables(on, off, last, False, free, bound)

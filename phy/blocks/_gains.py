@@ -26,7 +26,7 @@ class HopGains:
 
     @cached_property
     def descending(self) -> bool:
-        return bool((self.values[1:] <= self.values[:-1]).all())
+        return _descends(self.values)
 
     @cached_property
     def peak(self) -> float:
@@ -64,3 +64,13 @@ def _invert(gains: Real) -> Real:
     for i in range(len(gains)):
         out[i] = 1.0 / max(gains[i], 1 / DEAD)
     return out
+
+
+@kernel
+def _descends(gains: Real) -> bool:
+    rises = 0
+    for k in range(1, len(gains)):
+        above, row = gains[k - 1], gains[k]
+        for f in range(len(row)):
+            rises += row[f] > above[f]
+    return rises == 0

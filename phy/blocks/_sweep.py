@@ -10,7 +10,7 @@ from phy.blocks._arrays import Bool, Int, Real
 from phy.blocks._capacity import PARTS, finish_scores, multiply_out, safe_stride
 from phy.blocks._gains import DEAD, Gains
 from phy.blocks._jit import kernel
-from phy.blocks._lanes import WIDTH, get, least, most, put, scratch, store, where
+from phy.blocks._lanes import WIDTH, get, least, load, most, put, scratch, store, where
 from phy.blocks._waterfilling import add_floor, count_active, pour, survey
 
 
@@ -68,11 +68,11 @@ def _sweep(
     parts, sums, all_rows = scratch(PARTS * len(budgets)), scratch(6 * len(budgets)), np.arange(room)
     for tile in range(len(packed)):
         g1, g2, own = packed[tile, 0], packed[tile, 1], counts[tile * WIDTH : (tile + 1) * WIDTH]
-        slots = own[-1]
+        common, slots = own[0] if len(own) == WIDTH else 0, own[-1]
         for k in range(slots):
             for lane in range(WIDTH):
-                active[k, lane] = lane < len(own) and k < own[lane]
-                absent[k * WIDTH + lane] = 0.0 if active[k, lane] else np.inf
+                active[k, lane] = k < common or (lane < len(own) and k < own[lane])
+            put(absent, k, where(load(active, k, 0), 0.0, np.inf))
             store(inverse1, k, 0, 1.0 / most(get(g1, k) if apart else least(get(g1, k), get(g2, k)), 1 / DEAD))
             store(inverse2, k, 0, 1.0 / most(get(g2, k), 1 / DEAD))
         survey(inverse1, active, all_rows[:slots], 0, heights1, needs1)
@@ -91,9 +91,9 @@ def _sweep(
                     add_floor(absent, slots, share, p1)
                     add_floor(absent, slots, share, p2)
             if apart and floors[i] < 1.0:
-                multiply_out(g1, g2, p1, p2, absent, slots, strides[i], parts, PARTS * i)
+                multiply_out(g1, g2, p1, p2, absent, common, slots, strides[i], parts, PARTS * i)
             else:
-                multiply_out(g1, g2, p1, p1, absent, slots, strides[i], parts, PARTS * i)
+                multiply_out(g1, g2, p1, p1, absent, common, slots, strides[i], parts, PARTS * i)
         for i in range(len(budgets)):
             capacity, cutset, starved, outage = finish_scores(parts, PARTS * i, outage_snrs[i], hops)
             put(sums, 6 * i, get(sums, 6 * i) + capacity)

@@ -1,6 +1,7 @@
 """The entry point: errors become a message and an exit status."""
 
 import contextlib
+import gc
 import os
 import signal
 import sys
@@ -13,6 +14,7 @@ from phy.cli._console import show_warning, tell
 
 def main() -> NoReturn:
     """Exit with 0 when done, 2 for bad input, 130 when interrupted and 1 otherwise."""
+    gc.set_threshold(200_000)  # collecting among the objects that imports make would take a fifth of a small run
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
@@ -25,6 +27,7 @@ def main() -> NoReturn:
         with contextlib.suppress(OSError):
             sys.stdout.flush()
         os._exit(status)
+    gc.freeze()
     sys.exit(status)
 
 
