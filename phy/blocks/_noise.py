@@ -57,7 +57,9 @@ def _propose_gamma(normals: Real, words: NDArray[np.int64], d: float) -> Real:
 def _words(rng: np.random.Generator, count: int) -> NDArray[np.int64]:
     shape, source = (3, _GENERATORS), rng.bit_generator
     # The same words by a quicker way, for the engine's generator; others may have only 32 raw bits.
-    seeds = source.random_raw(shape) if isinstance(source, np.random.SFC64) else rng.integers(0, 2**64, shape, np.uint64)
+    seeds = (
+        source.random_raw(shape) if isinstance(source, np.random.SFC64) else rng.integers(0, 2**64, shape, np.uint64)
+    )
     return sfc64(seeds, -(-count // _GENERATORS)).view(np.int64).reshape(-1)[:count]
 
 

@@ -97,11 +97,11 @@ def _simulate(
                 write_results(results, rows)
         except RunError as error:
             failure = failure or error
+    how = f"run the same command again{' without --fresh' if fresh else ''} to go on"
     if failure is not None:
-        raise failure
+        raise RunError(f"{failure}. Once that is mended, {how}")
     if stopped():
-        how = "run the same command again" + (" without --fresh" if fresh else "")
-        raise KeyboardInterrupt(f"the results so far are in {results}; {how} to go on")
+        raise KeyboardInterrupt(f"the results so far are in {results}; {how}")
     return rows
 
 

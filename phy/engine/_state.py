@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from phy._errors import InputError, RunError, SimulationWarning
+from phy._errors import InputError, SimulationWarning
 from phy._files import reading, replacing
 from phy.engine._track import Checkpoint, Track
 
@@ -76,12 +76,9 @@ class State:
         if self._in_use:
             header = {"ofdm-im state": FORMAT, "points": len(self._lines), "fields": self._fields}
             content = b"".join([_sealed(header), *self._lines.values()])
-            try:
-                for _ in range(1 + last):
-                    with replacing(self._path, self._backup) as draft:
-                        draft.write_bytes(content)
-            except RunError as error:
-                raise RunError(f"{error}. Make room and run the same command again to go on") from None
+            for _ in range(1 + last):
+                with replacing(self._path, self._backup) as draft:
+                    draft.write_bytes(content)
 
     def _line(self, fingerprint: str, checkpoints: dict[int, Checkpoint]) -> bytes:
         rows = [

@@ -19,6 +19,7 @@ from phy._files import replacing
 from phy.report._curves import AXIS_LABELS, PROBABILITIES, Curve, column_name, curve, usual_column
 from phy.report._roles import Roles, assign, distinct, label, values
 from phy.report._table import Row
+from phy.scenario._keys import WHOLE_KEYS
 
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")  # Okabe and Ito
 _MARKERS = "os^DPXph*"  # the downward triangle is kept for upper bounds
@@ -72,8 +73,7 @@ def draw(
         panel.set_xlabel(AXIS_LABELS.get(roles.x, roles.x) if i == len(down) - 1 else "")
         panel.set_ylabel(AXIS_LABELS.get(y, y) if j == 0 else "")
         panel.grid(color="0.88", linewidth=0.6)
-    if all(isinstance(row[roles.x], int) for row in rows):
-        axes[0, 0].xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes[0, 0].xaxis.set_major_locator(MaxNLocator(9, steps=[1, 2, 5, 10], integer=roles.x in WHOLE_KEYS))
     if log:
         _log_axis(axes[0, 0], list(curves.values()), y in PROBABILITIES)
     return figure

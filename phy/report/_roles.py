@@ -54,9 +54,10 @@ def assign(rows: Sequence[Row], x: str | None) -> Roles:
     keys = telling_keys(rows, besides=("snr_db" if x == "ebn0_db" else x, "target_errors", "target_precision"))
 
     def crosses(key: str) -> bool:
-        """Whether the key means something in every row, and is more than another name for the other keys."""
+        """Whether the key means something in every row, and most of its combinations with the other keys occur."""
         others = [other for other in keys if other != key]
-        return all(row.get(key) is not None for row in rows) and len(distinct(rows, others)) < len(distinct(rows, keys))
+        possible = len(distinct(rows, [key])) * len(distinct(rows, others))
+        return all(row.get(key) is not None for row in rows) and len(distinct(rows, keys)) > 0.7 * possible
 
     panels: list[str] = []
     for key in _PANEL_KEYS:
