@@ -48,7 +48,7 @@ def speed() -> None:
         bare, bare_run = fastest({f"batch {b}": partial(peers.bare_waveform, batch=b) for b in sizes})
         runs = {"score": ours(**SCORE), "numpy": numpy_run, "waveform": ours(**WAVEFORM), "sionna": sionna_run}
         runs |= {"bare": bare_run, "sweep": ours(**SWEEP), "search": ours(**WAVEFORM, selected=8)}
-        rate = rates(runs, repeats=5, length=2.0) | rates({"slsqp": peers.slsqp_score}, 3, 1.0, least=16)
+        rate = rates(runs, repeats=7, length=2.0) | rates({"slsqp": peers.slsqp_score}, 3, 1.0, least=16)
     for name, points in (("score", 26), ("numpy", 26), ("sweep", 18)):
         rate[name] *= points
     heading("workload", "frame-points/s", "peer", "its rate", "ratio", "target")

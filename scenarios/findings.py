@@ -4,6 +4,7 @@ Every ± is half a 95% interval. A comparison runs both sides on the same draws 
 interval from the spread over the seeds, so what the two sides have in common cancels.
 """
 
+import math
 import sys
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -36,7 +37,10 @@ def values(table: pd.DataFrame, column: str, rows: Sequence[str]) -> None:
             return f"< {row.ber_high:.1g}"
         samples = row.blocks if column == "bler" else row.frames
         error = row.get(f"{column}_se", abs(row[column] * (1 - row[column]) / samples) ** 0.5)
-        return f"{row[column]:.4g} ± {1.96 * error:.1g}"
+        if error == 0:
+            return f"{row[column]:g}"
+        digits = -math.floor(math.log10(max(1.96 * error, abs(row[column]) / 1000)))
+        return f"{row[column]:.{digits}f} ± {max(1.96 * error, 10**-digits):.{digits}f}"
 
     show(column, table, table.apply(cell, axis=1), rows)
 

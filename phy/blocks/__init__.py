@@ -14,13 +14,12 @@ from phy.blocks._channel import (
     IidChannel,
     MeasuredChannel,
     MultipathChannel,
-    add_noise,
-    convolve,
 )
 from phy.blocks._constellation import constellation, demodulate, modulate
 from phy.blocks._detection import detect, relay
 from phy.blocks._estimation import estimate_channel
 from phy.blocks._ofdm import demap_subcarriers, map_subcarriers, ofdm_demodulate, ofdm_modulate
+from phy.blocks._propagation import add_noise, convolve
 from phy.blocks._selection import Slots, select
 from phy.blocks._waterfilling import waterfill
 

@@ -1,20 +1,20 @@
-"""Channel models, the realisations that they draw, and what a channel does to samples."""
+"""Channel models, and the realisations that they draw."""
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from phy._errors import InputError
-from phy.blocks._arrays import Complex, Real
+from phy.blocks._arrays import Complex, Int, Real
 from phy.blocks._jit import kernel
+from phy.blocks._lanes import WIDTH, lanes, load, store
 from phy.blocks._noise import complex_normal
 
-_DIRECT_TAPS = 32  # longer channels are transformed and convolved by FFTs
+DIRECT_TAPS = 32  # longer channels are transformed and convolved by FFTs
 
 
 class Channel:
@@ -28,6 +28,7 @@ class Channel:
 
     def __init__(self, subcarriers: int, *, taps: ArrayLike | None = None, response: ArrayLike | None = None) -> None:
         self.subcarriers = subcarriers
+        self._few_taps = taps is not None and np.shape(taps)[-1] <= DIRECT_TAPS
         if taps is not None and response is None and np.shape(taps)[-1] <= subcarriers:
             self.taps = np.asarray(taps, complex)
         elif response is not None and taps is None and np.shape(response)[-1] == subcarriers:
@@ -45,14 +46,23 @@ class Channel:
     def response(self) -> Complex:
         from scipy import fft
 
-        if self.taps.shape[-1] <= _DIRECT_TAPS:
-            return self.taps @ _dft_rows(self.taps.shape[-1], self.subcarriers)
         return fft.fft(self.taps, self.subcarriers)
 
     @cached_property
     def gains(self) -> Real:
         """|h|², [..., N]."""
+        if self._few_taps:
+            taps = np.ascontiguousarray(self.taps).reshape(-1, self.taps.shape[-1])
+            rows = _dft_rows(taps.shape[1], self.subcarriers)
+            return _gains_of_taps(taps, rows.real.copy(), rows.imag.copy()).reshape(*self.taps.shape[:-1], -1)
         return _energy(np.ascontiguousarray(self.response).reshape(-1)).reshape(self.response.shape)
+
+
+def response_at(channel: Channel, frames: Int, numbers: Int) -> Complex:
+    """h on the subcarriers [slot, frame] of some of a batch's frames."""
+    if channel._few_taps:
+        return _response_of_taps(channel.taps, _dft_rows(channel.taps.shape[1], channel.subcarriers), frames, numbers)
+    return channel.response.reshape(-1).take(numbers + frames * channel.subcarriers)
 
 
 @lru_cache(maxsize=4)
@@ -163,44 +173,6 @@ class MeasuredChannel(ChannelModel):
         return np.maximum(values, 0.0) * scale, vectors
 
 
-def convolve(samples: ArrayLike, taps: ArrayLike, previous: ArrayLike | None = None) -> Complex:
-    """Linear convolution of each frame [..., sample] with its taps [..., tap], cut to the frame's length.
-
-    `previous` holds the samples sent just before, whose echoes reach into the frame; silence by default.
-
-    >>> convolve([1, 2, 3], [1, 1], previous=[5]).real
-    array([6., 3., 5.])
-    """
-    samples, taps = np.asarray(samples), np.asarray(taps)
-    dtype = np.result_type(samples, np.complex64)
-    length, memory = samples.shape[-1], taps.shape[-1] - 1
-    if previous is not None:
-        before = np.asarray(previous)
-        samples = np.concatenate([before[..., max(0, before.shape[-1] - memory) :], samples], axis=-1)
-    leading = np.broadcast_shapes(samples.shape[:-1], taps.shape[:-1])
-    x, h = (np.broadcast_to(a, (*leading, a.shape[-1])).reshape(-1, a.shape[-1]) for a in (samples, taps))
-    if memory < _DIRECT_TAPS:
-        parts = np.finfo(dtype).dtype
-        out = _convolve(np.ascontiguousarray(x, dtype).view(parts), np.ascontiguousarray(h, dtype)).view(dtype)
-    else:
-        from scipy import fft
-
-        size = fft.next_fast_len(x.shape[1] + memory)
-        out = fft.ifft(fft.fft(x.astype(dtype), size) * fft.fft(h.astype(dtype), size))[:, : x.shape[1]]
-    return out[:, x.shape[1] - length :].reshape(*leading, length)
-
-
-def add_noise(samples: ArrayLike, rng: np.random.Generator, variance: float = 1.0) -> Complex:
-    """Add complex white Gaussian noise of this variance (N0) to each sample.
-
-    >>> add_noise([1, 2], np.random.default_rng(0), variance=0).real
-    array([1., 2.])
-    """
-    if not variance >= 0:
-        raise InputError(f"variance = {variance}, but it must not be negative")
-    return np.asarray(samples) + math.sqrt(variance) * complex_normal(rng, np.shape(samples))
-
-
 @kernel
 def _energy(h: Complex) -> Real:
     out = np.empty(len(h))
@@ -210,24 +182,27 @@ def _energy(h: Complex) -> Real:
 
 
 @kernel
-def _convolve(x: NDArray[Any], taps: Complex) -> NDArray[Any]:
-    """x interleaves real and imaginary parts. With j·x at hand, a complex tap is two real multiply-adds a value."""
-    frames, length = x.shape
-    memory = 2 * (taps.shape[1] - 1)
-    padded = -(-length // 32) * 32  # no scalar loop at the end of each pass
-    out, result = np.empty_like(x), np.empty(padded, x.dtype)
-    plain, turned = np.zeros(memory + padded, x.dtype), np.zeros(memory + padded, x.dtype)
-    now, now_turned = plain[memory:], turned[memory:]
-    for f in range(frames):
-        for i in range(length // 2):
-            real, imaginary = x[f, 2 * i], x[f, 2 * i + 1]
-            now[2 * i], now[2 * i + 1], now_turned[2 * i], now_turned[2 * i + 1] = real, imaginary, -imaginary, real
-        result[:] = 0
-        for lag in range(taps.shape[1]):
-            real, imaginary = taps[f, lag].real, taps[f, lag].imag
-            late, late_turned = plain[memory - 2 * lag :], turned[memory - 2 * lag :]
-            for i in range(padded):
-                result[i] += real * late[i] + imaginary * late_turned[i]
-        for i in range(length):
-            out[f, i] = result[i]
+def _gains_of_taps(taps: Complex, cosines: Real, sines: Real) -> Real:
+    """|h|² without h, which would fill the cache. Here the lanes are subcarriers."""
+    gains = np.empty((len(taps), cosines.shape[1]))
+    for n in range(0, cosines.shape[1], WIDTH):
+        for f in range(len(taps)):
+            real = imaginary = lanes(0.0)
+            for lag in range(len(cosines)):
+                cosine, sine, tap = load(cosines, lag, n), load(sines, lag, n), taps[f, lag]
+                real += tap.real * cosine - tap.imag * sine
+                imaginary += tap.real * sine + tap.imag * cosine
+            store(gains, f, n, real * real + imaginary * imaginary)
+    return gains
+
+
+@kernel
+def _response_of_taps(taps: Complex, rows: Complex, frames: Int, numbers: Int) -> Complex:
+    out = np.zeros(numbers.shape, np.complex128)
+    for k in range(len(numbers)):
+        for i, f in enumerate(frames):
+            total = 0j
+            for lag in range(len(rows)):
+                total += taps[f, lag] * rows[lag, numbers[k, i]]
+            out[k, i] = total
     return out

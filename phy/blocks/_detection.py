@@ -13,6 +13,7 @@ from phy.blocks._bits import Frames
 from phy.blocks._constellation import constellation_of
 from phy.blocks._gains import Gains
 from phy.blocks._hypotheses import Observation
+from phy.blocks._jit import kernel
 
 EXACT_SLOTS = 10  # the largest S at which all patterns are tried
 _COUNTING_PAYS = 7  # from this S on, `by_count` is the faster exact search for uniform power
@@ -26,10 +27,15 @@ def decide(seen: Observation) -> Frames:
     return seen.symbols(search(seen))
 
 
+@kernel
 def align(y: Complex, h: Complex) -> Complex:
-    """Turn y back by the phase of h."""
-    size = np.abs(h)
-    return y * np.divide(h.conj(), size, out=np.ones(h.shape, complex), where=size > 0)
+    """Turn y back by the phase of h, both [slot, frame]."""
+    out = np.empty_like(y)
+    for k in range(len(y)):
+        for f in range(y.shape[1]):
+            size = math.sqrt(h[k, f].real ** 2 + h[k, f].imag ** 2)
+            out[k, f] = y[k, f] * h[k, f].conjugate() * (1 / size) if size > 0.0 else y[k, f]
+    return out
 
 
 def detect(

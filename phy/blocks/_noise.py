@@ -87,10 +87,10 @@ def _energy(word: int) -> float:
 
 @kernel
 def _exponential(words: NDArray[np.int64]) -> Real:
-    out = np.empty(len(words))
+    """It writes over the words, to spare the cache."""
     for i in range(len(words)):
-        out[i] = _energy(words[i])
-    return out
+        words[i] = np.float64(_energy(words[i])).view(np.int64)
+    return words.view(np.float64)
 
 
 @kernel

@@ -34,7 +34,7 @@ def score_sweep(gains: Gains, active: Bool, centralized: bool, budgets: Real, fl
 def _pack(g1: Real, g2: Real, active: Bool, order: Int) -> Real:
     """The active slots' gains, moved up over the others: [tile, hop, slot × lane], with the frames in `order`."""
     slots, frames = g1.shape
-    packed = np.zeros((-(-frames // WIDTH), 2, slots * WIDTH))
+    packed = np.empty((-(-frames // WIDTH), 2, slots * WIDTH))
     flat, hop = packed.reshape(-1), np.uint64(slots * WIDTH)
     place = np.empty(frames, np.uint64)
     for i in range(frames):
@@ -72,7 +72,10 @@ def _sweep(
         for k in range(slots):
             for lane in range(WIDTH):
                 active[k, lane] = k < common or (lane < len(own) and k < own[lane])
-            put(absent, k, where(load(active, k, 0), 0.0, np.inf))
+            on = load(active, k, 0)  # the other lanes hold leftovers
+            put(absent, k, where(on, 0.0, np.inf))
+            put(g1, k, where(on, get(g1, k), 0.0))
+            put(g2, k, where(on, get(g2, k), 0.0))
             store(inverse1, k, 0, 1.0 / most(get(g1, k) if apart else least(get(g1, k), get(g2, k)), 1 / DEAD))
             store(inverse2, k, 0, 1.0 / most(get(g2, k), 1 / DEAD))
         survey(inverse1, active, all_rows[:slots], 0, heights1, needs1)
@@ -82,7 +85,7 @@ def _sweep(
             water, share = budgets[i] * (1.0 - floors[i]), budgets[i] * floors[i] * per_slot
             if floors[i] == 1.0:
                 for k in range(slots):
-                    put(p1, k, where(get(absent, k) > 0.0, 0.0, share))
+                    put(p1, k, share if k < common else where(get(absent, k) > 0.0, 0.0, share))
             else:
                 pour(heights1, needs1, slots, ascending, water, p1)
                 if apart:

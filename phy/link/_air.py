@@ -6,11 +6,12 @@ import numpy as np
 
 from phy.blocks._arrays import Complex, Int, Real, take_frames
 from phy.blocks._bits import Frames
-from phy.blocks._channel import Channel, convolve
+from phy.blocks._channel import DIRECT_TAPS, Channel
 from phy.blocks._detection import align
 from phy.blocks._gains import Gains
 from phy.blocks._hypotheses import Observation
 from phy.blocks._ofdm import demap_subcarriers, map_subcarriers, ofdm_demodulate, ofdm_modulate
+from phy.blocks._propagation import convolve, propagate
 from phy.link._draws import Draws
 from phy.link._slots import Layout
 from phy.link._system import Setting, System, observe
@@ -30,8 +31,12 @@ def transmit(system: System, layout: Layout, hop: int, symbols: Complex) -> Comp
 
 def receive(system: System, layout: Layout, hop: int, samples: Complex, known: Channel) -> Complex:
     """Samples [frame, prefix + N] to the slots [slot, frame], turned back by the known phase."""
-    y = demap_subcarriers(ofdm_demodulate(samples, system.prefix), layout.numbers[hop].T)
-    return align(np.ascontiguousarray(y.T, complex), layout.on_slots(hop, known.response))
+    return _on_slots(layout, hop, ofdm_demodulate(samples, system.prefix), known)
+
+
+def _on_slots(layout: Layout, hop: int, grid: Complex, known: Channel) -> Complex:
+    y = demap_subcarriers(grid, layout.numbers[hop].T)
+    return align(np.ascontiguousarray(y.T, complex), layout.response(hop, known))
 
 
 class Air:
@@ -52,9 +57,9 @@ class Air:
         """The true h on each hop's slots, turned back by the known phase."""
         if self._estimates is None:
             return [hop.root for hop in self.layout.gains.hops]
-        on_slots = self.layout.on_slots
+        response = self.layout.response
         pairs = enumerate(zip(self._draws.channels, self._estimates))
-        return [align(on_slots(hop, true.response), on_slots(hop, known.response)) for hop, (true, known) in pairs]
+        return [align(response(hop, true), response(hop, known)) for hop, (true, known) in pairs]
 
     @cached_property
     def random_frames(self) -> Frames:
@@ -80,11 +85,20 @@ class Air:
         system, layout, channel = self.system, self.layout, self._draws.channels[hop]
         quiet = setting.power * self.true_gains.hops[hop].peak < _SINGLE_PRECISION_SNR
         dtype = np.complex64 if quiet else np.complex128
+        known = channel if self._estimates is None else self._estimates[hop]
+        taps, noise = layout.rows(channel.taps), layout.rows(self._draws.noise[hop])
         preceding = None
-        if system.prefix < system.channels[hop].taps - 1:
+        if system.prefix < taps.shape[1] - 1:
             before = self._frames(self._draws.preceding_words[hop])
             echo = system.scheme.constellation.symbols(before.labels, powers_of(setting, layout, hop, before))
             preceding = transmit(system, layout, hop, echo.astype(dtype))
-        samples = convolve(transmit(system, layout, hop, symbols.astype(dtype)), layout.rows(channel.taps), preceding)
-        samples += layout.rows(self._draws.noise[hop])
-        return receive(system, layout, hop, samples, channel if self._estimates is None else self._estimates[hop])
+        elif taps.shape[1] <= DIRECT_TAPS:  # the same steps as below, all in one array
+            from scipy import fft
+
+            grid = map_subcarriers(symbols.astype(dtype).T, layout.numbers[hop].T, system.subcarriers)
+            samples = fft.ifft(grid, norm="ortho", overwrite_x=True)
+            propagate(samples, system.prefix, taps, noise)
+            return _on_slots(layout, hop, fft.fft(samples, norm="ortho", overwrite_x=True), known)
+        samples = convolve(transmit(system, layout, hop, symbols.astype(dtype)), taps, preceding)
+        samples += noise
+        return receive(system, layout, hop, samples, known)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from phy.blocks._arrays import Complex, Int, Real, take_frames
+from phy.blocks._channel import Channel, response_at
 from phy.blocks._gains import Gains
 from phy.blocks._selection import pair_by_index, rank_hops
 from phy.link._system import Setting, System
@@ -30,14 +31,10 @@ class Layout:
         """These frames' part of an array [frame, ...]."""
         return array if self.frames is None else array[self.frames]
 
-    def on_slots(self, hop: int, array: Complex) -> Complex:
-        """These frames' slots [slot, frame] of the batch's array [frame, N]."""
-        return _gather(array, self.numbers[hop], self.frames)
-
-
-def _gather(array: np.ndarray, numbers: Int, frames: Int | None = None) -> np.ndarray:
-    rows = np.arange(len(array)) if frames is None else frames
-    return array.reshape(-1).take(numbers + rows * array.shape[1])
+    def response(self, hop: int, channel: Channel) -> Complex:
+        """The response of the batch's channel on these frames' slots, [slot, frame]."""
+        frames = np.arange(self.gains.frames) if self.frames is None else self.frames
+        return response_at(channel, frames, self.numbers[hop])
 
 
 def rank(system: System, gains: list[Real]) -> Ranking:
@@ -46,7 +43,9 @@ def rank(system: System, gains: list[Real]) -> Ranking:
         numbers = rank_hops(gains, system.ranked, system.centralized)
     else:
         numbers = [np.repeat(np.arange(system.subcarriers)[:, None], len(gains[0]), axis=1)] * system.hops
-    return Ranking([_gather(g, n) for g, n in zip(gains, numbers)], numbers)
+    return Ranking(
+        [g.reshape(-1).take(n + np.arange(0, g.size, system.subcarriers)) for g, n in zip(gains, numbers)], numbers
+    )
 
 
 def lay_out(system: System, setting: Setting, ranking: Ranking) -> list[Layout]:

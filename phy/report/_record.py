@@ -17,7 +17,7 @@ from phy._files import prepare_outputs, reading, replacing
 from phy._version import __version__
 from phy.blocks._arrays import Complex, Int
 from phy.blocks._bits import Frames
-from phy.blocks._channel import convolve
+from phy.blocks._propagation import convolve
 from phy.engine._work import stream
 from phy.link._draws import Draws
 from phy.link._modem import Modem

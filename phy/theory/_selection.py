@@ -38,9 +38,10 @@ def capacity(
     means = _means(subcarriers, selected, hops, selection, hop1_gain_db, hop2_gain_db, scheme)
     x, step, above, spare_above = _survival(subcarriers, selected, means)
     power = 10 ** (snr_db / 10)
+    start = np.searchsorted(x, 1e-17 * min(1 / power, *means))  # what lies below is lost in rounding
 
     def integral(slot_power: float, survival: Real) -> float:
-        return step * float(np.sum(survival / (1 + 1 / (slot_power * x))))
+        return step * float(survival[start:] @ (x[start:] / (x[start:] + 1 / slot_power)))
 
     if scheme == "ofdm":
         return integral(power / selected, above) / (hops * math.log(2))
@@ -72,18 +73,19 @@ def outage(
     means = _means(subcarriers, selected, hops, selection, hop1_gain_db, hop2_gain_db, scheme)
     needed = 10 ** ((outage_snr_db - snr_db) / 10)
 
-    def below(rank: int, x: np.ndarray | float) -> Real:
+    def below(rank: Int | int, x: np.ndarray | float) -> Real:
         first, *second = (betainc(subcarriers - rank + 1, rank, -np.expm1(-x / mean)) for mean in means)
         return first + second[0] * (1 - first) if second else first
 
     if scheme == "ofdm":
         return float(below(selected, needed * selected))
-    total = 2.0**-selected * float(below(selected + 1, needed))
-    for rank in range(max(1, selected - 50), selected + 1):  # the others are the weakest in 2^−51 of the patterns
-        counts = np.arange(1, rank + 1)
-        weights = np.exp(_log_choose(rank - 1, counts - 1) - selected * math.log(2))
-        total += float(np.sum(weights[weights > 0] * below(rank, needed * counts[weights > 0])))
-    return min(total, 1.0)
+    first = max(1, selected - 50)  # better slots are the weakest in only 2^−51 of the patterns
+    rows, columns = np.nonzero(np.tri(selected - first + 1, selected, first - 1, bool))
+    ranks, counts = rows + first, columns + 1
+    weights = np.exp(_log_choose(ranks - 1, counts - 1) - selected * math.log(2))
+    ranks, counts, weights = (array[weights > 0] for array in (ranks, counts, weights))
+    total = np.sum(weights * below(ranks, needed * counts)) + 2.0**-selected * below(selected + 1, needed)
+    return min(float(total), 1.0)
 
 
 def _means(
@@ -101,7 +103,7 @@ def _means(
     return (1 / (1 / first + 1 / second),) if selection == "centralized" else (first, second)
 
 
-def _log_choose(n: int, k: Int) -> Real:
+def _log_choose(n: Int | int, k: Int) -> Real:
     return gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1)
 
 

@@ -5,6 +5,8 @@ from hypothesis import strategies as st
 from plain import gaussian
 
 from phy import blocks
+from phy.blocks._channel import response_at
+from phy.blocks._propagation import propagate
 
 
 @given(st.integers(1, 70), st.integers(1, 80), st.integers(0, 90), st.sampled_from([np.complex64, np.complex128]))
@@ -43,6 +45,25 @@ def test_the_response_is_the_dft_of_the_taps_applied_and_has_the_mean_gain(rng, 
     np.testing.assert_allclose(channel.response, np.fft.fft(channel.taps, model.subcarriers), atol=1e-12)
     each = channel.gains.mean(axis=1)
     assert each.mean() == pytest.approx(10**-0.7, abs=4.5 * each.std() / np.sqrt(len(each)) + 1e-12)
+
+
+@given(st.integers(2, 70), st.integers(1, 32), st.integers(0, 70), st.sampled_from([np.complex64, np.complex128]))
+def test_the_trip_in_place_equals_its_steps(subcarriers, taps, prefix, dtype):
+    rng, prefix = np.random.default_rng(taps), min(prefix, subcarriers)
+    x, h = gaussian(rng, 3, subcarriers).astype(dtype), gaussian(rng, 3, taps)
+    noise = gaussian(rng, 3, prefix + subcarriers).astype(np.complex64)
+    sent = np.concatenate([x[:, subcarriers - prefix :], x], axis=1)
+    expected = np.array([np.convolve(row, own)[: len(row)] for row, own in zip(sent, h)]) + noise
+    propagate(x, prefix, h, noise)
+    np.testing.assert_allclose(x, expected[:, prefix:], atol=500 * np.finfo(dtype).eps)
+
+
+@pytest.mark.parametrize("taps", [1, 7, 40])
+def test_gains_and_single_responses_equal_those_of_the_fft(rng, taps):
+    channel = blocks.Channel(45, taps=gaussian(rng, 9, taps))
+    h, frames, numbers = np.fft.fft(channel.taps, 45), np.array([7, 2]), rng.integers(45, size=(5, 2))
+    np.testing.assert_allclose(channel.gains, abs(h) ** 2, atol=1e-12)
+    np.testing.assert_allclose(response_at(channel, frames, numbers), h[frames, numbers], atol=1e-12)
 
 
 def test_taps_decay(rng):
