@@ -66,8 +66,8 @@ def response_at(channel: Channel, frames: Int, numbers: Int) -> Complex:
 
 
 @lru_cache(maxsize=4)
-def _dft_rows(taps: int, subcarriers: int) -> Complex:
-    return np.fft.fft(np.eye(taps), subcarriers)
+def _dft_rows(taps: int, subcarriers: int) -> np.ndarray:
+    return np.exp(-2j * np.pi / subcarriers * (np.outer(range(taps), range(subcarriers)) % subcarriers))
 
 
 class ChannelModel(ABC):
