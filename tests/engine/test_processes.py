@@ -157,7 +157,7 @@ import os, phy
 def mine(g1, g2, active, power):
     open(f"{os.getpid()}.pid", "w").close()
     return phy.blocks.allocate(g1, g2, active, power)
-table = phy.simulate(allocation=["waterfilling", mine], snr_db=5, frames=500_000, workers=2)
+table = phy.simulate(allocation=["waterfilling", mine], snr_db=5, frames=2_000_000, workers=2)
 assert table.bit_errors.nunique() == 1
 """
     (tmp_path / "unguarded.py").write_text(script)
@@ -176,7 +176,7 @@ def test_a_function_that_cannot_travel_stays_on_one_core(fails_in):
             return (int, ("no number",)) if fails_in == "worker" else None
 
     with pytest.warns(phy.SimulationWarning, match="cannot be sent to other processes"):
-        table = phy.simulate(allocation=Homebound(), measure="capacity", snr_db=5, frames=4096 * 50, workers=2)
+        table = phy.simulate(allocation=Homebound(), measure="capacity", snr_db=5, frames=4096 * 100, workers=2)
     assert table.stop[0] == "frames"
 
 
