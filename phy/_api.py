@@ -14,7 +14,7 @@ import pandas as pd
 
 from phy._errors import InputError, Interrupted
 from phy._study import Study, deferring
-from phy.cli._console import printable
+from phy.cli._console import tell
 from phy.report._curves import column_name
 from phy.report._table import COLUMNS, Row
 from phy.scenario._points import Builder
@@ -53,7 +53,7 @@ def simulate(
         raise InputError("the first argument is a scenario's path or name; give keys by name, as in snr_db=10")
     loaded = load(scenario, keys)
     y = column_name(loaded.y, "y") if loaded.y else None
-    study = Study(Builder(lambda notice: print(printable(notice), file=sys.stderr)).points(loaded))
+    study = Study(Builder(tell).points(loaded))
     if client is not None:
         from phy.engine._cluster import check_versions
 

@@ -14,8 +14,6 @@ from phy.blocks._bits import Frames, ones_in_byte
 from phy.blocks._jit import inline, kernel
 from phy.blocks._math import LN2
 
-MAX_GROUP = 64  # C(64, 32) is the last such count that fits a signed 64-bit integer
-
 
 class Codebook:
     """The combinations of `active` out of `group` that are in use. Patterns are [subcarrier, frame]."""

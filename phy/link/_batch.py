@@ -71,7 +71,8 @@ class _Batch:
         if system.measure == "information":
             _tally.add_information(tally, self._information(air, setting, sent, powers))
         elif system.code:
-            _tally.add_errors(tally, *self._send_coded(air, setting, system.code), system.code.index_bits)
+            errors = self._send_coded(air, setting, system.code, powers[0])
+            _tally.add_errors(tally, *errors, system.code.index_bits)
         elif system.measure == "link":
             errors = self._send(air, setting, sent, powers[0])
             _tally.add_errors(tally, *errors, system.scheme.index_bits(known.selected))
@@ -108,9 +109,9 @@ class _Batch:
         message = code.random_message(self._draws.streams(Purpose.BITS), self._draws.frames)
         return message, code.encode(message)
 
-    def _send_coded(self, air: Air, setting: Setting, code: TwoLevelCode) -> tuple[Int, Int]:
+    def _send_coded(self, air: Air, setting: Setting, code: TwoLevelCode, powers: Real) -> tuple[Int, Int]:
         message, sent = self._coded
-        got = relayed = code.decode(air.send(setting, 0, sent))
+        got = relayed = code.decode(air.send(setting, 0, sent, powers))
         if self._system.hops == 2:
             got = code.decode(air.send(setting, 1, code.encode(relayed)))
         return code.count_errors(message, relayed), code.count_errors(message, got)

@@ -53,7 +53,7 @@ class Keys(BaseModel):
     subcarriers: Annotated[Whole | None, _whole(2, 65536)] = None
     selected: Annotated[Whole | None, Field(ge=1, le=65536, description="a whole number from 1, or auto")] = None
     min_slot_snr_db: Annotated[Number, _real(-300, 300)] = 10.0
-    group: Annotated[Whole, _whole(1, 64)] = 4
+    group: Annotated[Whole, _whole(1, 64)] = 4  # up to here, the combinations can be numbered in 64 bits
     active: Annotated[Whole, _whole(1, 64)] = 2
     selection: Literal["decentralized", "centralized"] = "decentralized"
     pairing: Literal["rank", "index"] = "rank"

@@ -44,16 +44,11 @@ class Builder:
 
     def __init__(self, notify: Callable[[str], None]) -> None:
         self._notify = notify
+        self._warn = cache(partial(warnings.warn, category=SimulationWarning))  # each message once
         self._files = ChannelFiles(notify, self._warn)
         self._systems: dict[tuple[Any, ...], System] = {}
         self._names: dict[int, str] = {}
-        self._warned: set[str] = set()
         self._weights, self._channel = cache(read_weights), cache(_channel)
-
-    def _warn(self, message: str) -> None:
-        if message not in self._warned:
-            self._warned.add(message)
-            warnings.warn(message, SimulationWarning, stacklevel=2)
 
     def points(self, scenario: Scenario) -> list[Point]:
         """The scenario's points; those that turn out equal, once."""
