@@ -12,8 +12,9 @@ from phy._version import __version__
 
 if TYPE_CHECKING:
     from phy import blocks, theory
-    from phy._api import plot, simulate
+    from phy._api import simulate
     from phy.blocks import waterfill
+    from phy.report._api import plot
 
 __all__ = [
     "InputError",
@@ -28,7 +29,7 @@ __all__ = [
     "waterfill",
 ]
 
-_HOMES = {"simulate": "phy._api", "plot": "phy._api", "waterfill": "phy.blocks"}
+_HOMES = {"simulate": "phy._api", "plot": "phy.report._api", "waterfill": "phy.blocks"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,27 +1,22 @@
-"""`phy.simulate` and `phy.plot`."""
+"""`phy.simulate`."""
 
 from __future__ import annotations
 
 import contextlib
 import os
 import signal
-import sys
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from phy._errors import InputError, Interrupted
 from phy._study import Study, deferring
-from phy.cli._console import tell
+from phy._text import tell
 from phy.report._curves import column_name
-from phy.report._table import COLUMNS, Row
+from phy.report._table import COLUMNS
 from phy.scenario._points import Builder
 from phy.scenario._scenario import load
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 def simulate(
@@ -61,7 +56,7 @@ def simulate(
     with contextlib.ExitStack() as stack:
         stopped = stack.enter_context(deferring(signal.SIGINT))
         if progress:
-            from phy.cli._progress import showing_progress
+            from phy.report._progress import showing_progress
 
             study.run(workers, client, stopped, stack.enter_context(showing_progress(loaded.name or "run", study)))
         else:
@@ -71,39 +66,3 @@ def simulate(
     if stopped():
         raise Interrupted(table)
     return table
-
-
-def plot(
-    table: pd.DataFrame | str | os.PathLike[str],
-    y: str | None = None,
-    *,
-    x: str | None = None,
-    title: str | None = None,
-    log: bool | None = None,
-) -> Figure:
-    """Draw the column `y` of a table, or of a results file, with 95% bands and exact values where they are known.
-
-    `y` defaults to what was measured. `x` defaults to `snr_db`, or to the key that varies if that does not; it may be
-    `ebn0_db`. The other keys that vary become panels, colours and line styles. If pyplot has been imported, the
-    figure is one of its own, and `plt.show()` shows it.
-
-    >>> plot(simulate(snr_db=[0, 5], frames=100), y="ber").axes[0].get_yscale()
-    'log'
-    """
-    from phy.report._csv import read_results
-    from phy.report._figure import draw
-
-    options: dict[str, Any] = {}
-    if pyplot := sys.modules.get("matplotlib.pyplot"):
-        options["new_figure"] = pyplot.figure
-    if isinstance(table, str | os.PathLike):
-        return draw(read_results(Path(table)), y, x, Path(table).stem if title is None else title, log, **options)
-    if not isinstance(table, pd.DataFrame):
-        raise InputError("plot takes the table that phy.simulate returns, or the path of a results file")
-    title = table.attrs.get("title", "") if title is None else title
-    return draw(_rows(table), y or table.attrs.get("y"), x, title, log, **options)
-
-
-def _rows(table: pd.DataFrame) -> list[Row]:
-    records = table.astype(object).where(table.notna(), None).to_dict("records")
-    return [dict.fromkeys(COLUMNS) | record for record in records]

@@ -4,10 +4,15 @@ Blocks batch over leading axes; the last axis is the slot, the subcarrier or the
 and N0 = 1.
 """
 
-from phy.blocks._allocation import allocate
 from phy.blocks._bits import Frames, join_bits, split_bits
 from phy.blocks._capacity import Scores, score
-from phy.blocks._channel import (
+from phy.blocks._constellation import constellation, demodulate, modulate
+from phy.blocks._estimation import estimate_channel
+from phy.blocks._ofdm import demap_subcarriers, map_subcarriers, ofdm_demodulate, ofdm_modulate
+from phy.blocks._selection import Slots, select
+from phy.blocks.allocation._rule import allocate
+from phy.blocks.allocation._waterfilling import waterfill
+from phy.blocks.channels._model import (
     AwgnChannel,
     Channel,
     ChannelModel,
@@ -15,13 +20,8 @@ from phy.blocks._channel import (
     MeasuredChannel,
     MultipathChannel,
 )
-from phy.blocks._constellation import constellation, demodulate, modulate
-from phy.blocks._detection import detect, relay
-from phy.blocks._estimation import estimate_channel
-from phy.blocks._ofdm import demap_subcarriers, map_subcarriers, ofdm_demodulate, ofdm_modulate
-from phy.blocks._propagation import add_noise, convolve
-from phy.blocks._selection import Slots, select
-from phy.blocks._waterfilling import waterfill
+from phy.blocks.channels._propagation import add_noise, convolve
+from phy.blocks.detection._detect import detect, relay
 
 __all__ = [
     "AwgnChannel",

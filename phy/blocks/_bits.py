@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from phy._arrays import Bool, Int, from_columns, same_shape, take_frames, to_columns
 from phy._errors import InputError
-from phy.blocks._arrays import Bool, Int, from_columns, same_shape, take_frames, to_columns
 from phy.blocks._constellation import constellation_of
-from phy.blocks._jit import inline, kernel
+from phy.kernels._jit import inline, kernel
 
 
 class Frames(NamedTuple):

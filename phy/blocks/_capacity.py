@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phy.blocks._arrays import Bool, Real, checked_gains, same_shape, to_columns
+from phy._arrays import Bool, Real, checked_gains, same_shape, to_columns
 from phy.blocks._gains import Gains
-from phy.blocks._jit import inline, kernel
-from phy.blocks._lanes import WIDTH, Lanes, get, lanes, least, load, put, scratch, store, where
-from phy.blocks._math import LN2, log1p
+from phy.kernels._jit import inline, kernel
+from phy.kernels._lanes import WIDTH, Lanes, get, lanes, least, load, put, scratch, store, where
+from phy.kernels._math import LN2, log1p
 
 PARTS = 6
 

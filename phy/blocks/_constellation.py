@@ -12,10 +12,10 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from phy._arrays import Complex, Int, Real, one_of, same_shape
 from phy._errors import InputError
-from phy.blocks._arrays import Complex, Int, Real, one_of, same_shape
-from phy.blocks._jit import inline, kernel
-from phy.blocks._lanes import Lanes, floor, least
+from phy.kernels._jit import inline, kernel
+from phy.kernels._lanes import Lanes, floor, least
 
 MODULATIONS = {"bpsk": 1, "qpsk": 2, "8psk": 3, "16psk": 4, "16qam": 4, "64qam": 6, "256qam": 8}
 

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from phy._arrays import Complex, one_of
 from phy._errors import InputError
-from phy.blocks._arrays import Complex, one_of
-from phy.blocks._channel import ChannelModel
-from phy.blocks._noise import complex_normal
+from phy.blocks.channels._model import ChannelModel
+from phy.kernels._noise import complex_normal
 
 
 def estimate_channel(

@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from phy.blocks._arrays import Bool, Int, Real, take_frames
-from phy.blocks._jit import kernel
+from phy._arrays import Bool, Int, Real, take_frames
+from phy.kernels._jit import kernel
 
 DEAD = 1e300  # 1/g of a zero gain: above every real one, and still safe to add up
 

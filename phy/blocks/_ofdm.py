@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from phy._arrays import Complex, same_shape
 from phy._errors import InputError
-from phy.blocks._arrays import Complex, same_shape
 
 
 def map_subcarriers(symbols: ArrayLike, slots: ArrayLike, subcarriers: int) -> Complex:

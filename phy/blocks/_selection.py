@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from phy._arrays import Int, Real, checked_gains, from_columns, one_of, same_shape
 from phy._errors import InputError
-from phy.blocks._arrays import Int, Real, checked_gains, from_columns, one_of, same_shape
-from phy.blocks._jit import kernel
-from phy.blocks._noise import exponential, gamma
+from phy.kernels._jit import kernel
+from phy.kernels._noise import exponential, gamma
 
 _FEW = 32  # up to here, picking out the best beats sorting them all
 

@@ -9,7 +9,7 @@ import warnings
 from typing import NoReturn
 
 from phy._errors import InputError, RunError
-from phy.cli._console import show_warning, tell
+from phy._text import show_warning, tell
 
 
 def main() -> NoReturn:

@@ -11,14 +11,14 @@ from typing import Any
 from phy._errors import InputError, RunError, SimulationWarning, require_extra
 from phy._files import prepare_outputs
 from phy._study import Study, deferring
-from phy.cli._console import printable, tell
-from phy.cli._progress import showing_progress
-from phy.cli._summary import summary
+from phy._text import printable, tell
 from phy.engine._state import State, sole_writer
 from phy.link._tally import FIELDS
 from phy.report._csv import write_results
 from phy.report._curves import column_name
+from phy.report._progress import showing_progress
 from phy.report._roles import telling_keys
+from phy.report._summary import summary
 from phy.report._table import Row
 from phy.scenario._points import Builder
 from phy.scenario._scenario import Scenario, blaming, load, overrides

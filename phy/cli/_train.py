@@ -4,15 +4,15 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
+from phy._arrays import one_of
 from phy._errors import InputError, require_extra
 from phy._files import prepare_outputs
-from phy.blocks._arrays import one_of
-from phy.cli._console import duration, printable, tell
+from phy._text import duration, printable, tell
 from phy.engine._work import stream
+from phy.readers._weights import write_weights
 from phy.report._roles import telling_keys
 from phy.scenario._points import Builder
 from phy.scenario._scenario import load, overrides
-from phy.scenario._weights import write_weights
 
 _OWN_STREAMS = 1000  # added to each purpose, so that no run ever sees the channels that were trained on
 

@@ -4,14 +4,14 @@ from functools import cached_property
 
 import numpy as np
 
-from phy.blocks._arrays import Complex, Int, Real, take_frames
+from phy._arrays import Complex, Int, Real, take_frames
 from phy.blocks._bits import Frames
-from phy.blocks._channel import DIRECT_TAPS, Channel
-from phy.blocks._detection import align
 from phy.blocks._gains import Gains
-from phy.blocks._hypotheses import Observation
 from phy.blocks._ofdm import demap_subcarriers, map_subcarriers, ofdm_demodulate, ofdm_modulate
-from phy.blocks._propagation import convolve, propagate
+from phy.blocks.channels._model import DIRECT_TAPS, Channel
+from phy.blocks.channels._propagation import convolve, propagate
+from phy.blocks.detection._detect import align
+from phy.blocks.detection._hypotheses import Observation
 from phy.link._draws import Draws
 from phy.link._slots import Layout
 from phy.link._system import Setting, System, observe

@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from phy.blocks._allocation import Uniform, Waterfilling
-from phy.blocks._arrays import Int, Real
+from phy._arrays import Int, Real
 from phy.blocks._bits import Frames
 from phy.blocks._capacity import score_frames
-from phy.blocks._soft import symbol_information
-from phy.blocks._sweep import score_sweep
+from phy.blocks.allocation._rule import Uniform, Waterfilling
+from phy.blocks.allocation._sweep import score_sweep
+from phy.blocks.detection._soft import symbol_information
 from phy.link import _tally
 from phy.link._air import Air
 from phy.link._coding import Message, TwoLevelCode

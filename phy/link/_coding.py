@@ -10,12 +10,12 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from phy.blocks import _soft
-from phy.blocks._arrays import Bool, Int, Real
+from phy._arrays import Bool, Int, Real
 from phy.blocks._bits import Frames, with_complementary
 from phy.blocks._constellation import bit_labels
-from phy.blocks._hypotheses import Observation
-from phy.link._schemes import Scheme
+from phy.blocks.detection import _soft
+from phy.blocks.detection._hypotheses import Observation
+from phy.blocks.schemes._scheme import Scheme
 
 
 class Code(Protocol):

@@ -4,11 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
-from phy.blocks._arrays import Complex, Int
-from phy.blocks._channel import Channel
+from phy._arrays import Complex, Int
 from phy.blocks._estimation import estimate
-from phy.blocks._noise import complex_normal
 from phy.blocks._selection import draw_ranked_gains
+from phy.blocks.channels._model import Channel
+from phy.kernels._noise import complex_normal
 from phy.link._slots import Ranking, rank
 from phy.link._system import Purpose, Streams, System
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from phy.blocks._arrays import Complex
+from phy._arrays import Complex
 from phy.blocks._bits import Frames, some_frames
-from phy.blocks._channel import Channel
+from phy.blocks.channels._model import Channel
 from phy.link._air import powers_of, receive, transmit
 from phy.link._slots import lay_out, rank
 from phy.link._system import Setting, System, observe

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phy.blocks._arrays import Complex, Int, Real, take_frames
-from phy.blocks._channel import Channel, response_at
+from phy._arrays import Complex, Int, Real, take_frames
 from phy.blocks._gains import Gains
 from phy.blocks._selection import pair_by_index, rank_hops
+from phy.blocks.channels._model import Channel, response_at
 from phy.link._system import Setting, System
 
 

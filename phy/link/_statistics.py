@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from phy.blocks._arrays import Real
+from phy._arrays import Real
 from phy.link._tally import named
 
 Z95 = 1.959963984540054

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from phy.blocks._allocation import Rule
-from phy.blocks._arrays import Complex
-from phy.blocks._channel import ChannelModel, IidChannel
+from phy._arrays import Complex
 from phy.blocks._gains import Gains
-from phy.blocks._hypotheses import Observation
-from phy.link._schemes import Scheme
+from phy.blocks.allocation._rule import Rule
+from phy.blocks.channels._model import ChannelModel, IidChannel
+from phy.blocks.detection._hypotheses import Observation
+from phy.blocks.schemes._scheme import Scheme
 
 if TYPE_CHECKING:
     from phy.link._coding import TwoLevelCode

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from phy.blocks._arrays import Int, Real
-from phy.blocks._jit import summing_kernel
+from phy._arrays import Int, Real
+from phy.kernels._jit import summing_kernel
 
 FIELDS = (
     "frames", "samples", "selected",

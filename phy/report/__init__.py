@@ -1,3 +1,3 @@
-"""The results table, figures and SigMF recordings. Internal."""
+"""The results table, comparisons, figures and progress. Internal."""
 
 __all__: list[str] = []

@@ -9,8 +9,9 @@ from typing import Any
 
 from phy._errors import InputError
 from phy._files import read_text, replacing
+from phy._text import shown
 from phy.report._table import COLUMNS, FORMAT, RESULT_COLUMNS, WHOLE_COLUMNS, Row, cell_text
-from phy.scenario._keys import DEFAULTS, TEXT_KEYS, WHOLE_KEYS, parse, shown
+from phy.scenario._keys import DEFAULTS, TEXT_KEYS, WHOLE_KEYS, parse
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")  # text that a spreadsheet would run gets an apostrophe in front
 _TEXT = (*TEXT_KEYS, "allocation", "stop", "fingerprint", "version")

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from phy._arrays import Real
 from phy._errors import InputError
-from phy.blocks._arrays import Real
+from phy._text import shown, suggestion
 from phy.link._statistics import Z95, rate_interval
 from phy.report._table import KEY_COLUMNS, RESULT_COLUMNS, Row
-from phy.scenario._keys import shown, suggestion
 
 PROBABILITIES = ("ber", "hop1_ber", "fer", "bler", "outage", "starved")
 AXIS_LABELS = {

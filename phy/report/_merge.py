@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from phy._arrays import Real
 from phy._errors import InputError
-from phy.blocks._arrays import Real
 from phy.link._statistics import sum_of_squares
 from phy.link._tally import FIELDS
 from phy.report._csv import read_results

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from phy._arrays import Real
 from phy._version import __version__
-from phy.blocks._arrays import Real
 from phy.link._statistics import ber_and_error, ber_interval, mean_and_error
 from phy.link._tally import named
 from phy.scenario._keys import DEFAULTS

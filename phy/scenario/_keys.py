@@ -1,10 +1,8 @@
 """The keys: their defaults, their ranges, and the ways in which people spell them."""
 
-import difflib
 import numbers
 import os
 import re
-from collections.abc import Iterable
 from functools import cache
 from typing import Annotated, Any, Literal, get_args, get_origin
 
@@ -12,6 +10,7 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, Field, TypeAdapter, ValidationError
 
 from phy._errors import InputError
+from phy._text import shown, suggestion
 
 
 def _number(value: Any) -> Any:
@@ -107,13 +106,6 @@ def _squeezed(text: str) -> str:
     return re.sub(r"[\s_\-‐‑–]", "", text).lower()
 
 
-def suggestion(word: str, choices: Iterable[str]) -> str:
-    """'; did you mean …?' for the nearest choice, if any is near."""
-    by_spelling = {choice.lower(): choice for choice in choices}
-    near = difflib.get_close_matches(word.lower()[:100], by_spelling, n=1, cutoff=0.5)
-    return f"; did you mean {by_spelling[near[0]]!r}?" if near else ""
-
-
 _NAMES = {_squeezed(name): name for name in (*DEFAULTS, *_OTHER_NAMES)} | {"normalise": "normalize"}
 
 
@@ -122,12 +114,6 @@ def key_name(spelling: str) -> str:
     if name := _NAMES.get(_squeezed(spelling)):
         return name
     raise InputError(f"unknown key {shown(spelling)}{suggestion(spelling, _NAMES.values()) or '; see docs/keys.md'}")
-
-
-def shown(value: Any) -> str:
-    """A value, short enough for a message."""
-    text = repr(value.item() if isinstance(value, np.generic) else value)
-    return text if len(text) <= 60 else f"{text[:57]}..."
 
 
 @cache

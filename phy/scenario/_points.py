@@ -11,18 +11,18 @@ from typing import Any
 
 from phy._errors import InputError, SimulationWarning, require_extra
 from phy._version import MODEL_VERSION
-from phy.blocks._allocation import function_name, make_rule
-from phy.blocks._channel import AwgnChannel, ChannelModel, IidChannel, MeasuredChannel, MultipathChannel
+from phy.blocks.allocation._rule import function_name, make_rule
+from phy.blocks.channels._model import AwgnChannel, ChannelModel, IidChannel, MeasuredChannel, MultipathChannel
+from phy.blocks.schemes._scheme import Adaptive, Classic, Ofdm, Scheme
 from phy.link._coding import TwoLevelCode
-from phy.link._schemes import Adaptive, Classic, Ofdm, Scheme
 from phy.link._system import Setting, System
+from phy.readers import ChannelFiles, Snapshots
+from phy.readers._weights import read_weights
 from phy.scenario import _rules
-from phy.scenario._channels import ChannelFiles, Snapshots
 from phy.scenario._keys import DEFAULTS, PATH_KEYS, STOP_KEYS, TEXT_KEYS
 from phy.scenario._rules import Keys
 from phy.scenario._scenario import Scenario, blaming
 from phy.scenario._sweep import multiply
-from phy.scenario._weights import read_weights
 
 # These say where data lies, not what it is, so the fingerprint takes the data's digest in their place.
 PLACE_KEYS = (*TEXT_KEYS, "axis")

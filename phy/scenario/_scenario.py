@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 from phy._errors import InputError
 from phy._files import read_text
-from phy.scenario._keys import PATH_KEYS, TEXT_KEYS, key_name, shown, suggestion
+from phy._text import shown, suggestion
+from phy.scenario._keys import PATH_KEYS, TEXT_KEYS, key_name
 from phy.scenario._sweep import Sweep, split_list, values_of
 
 FORMAT = 1

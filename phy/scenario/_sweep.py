@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from phy._errors import InputError
-from phy.scenario._keys import DEFAULTS, PATH_KEYS, TEXT_KEYS, parse, shown
+from phy._text import shown
+from phy.scenario._keys import DEFAULTS, PATH_KEYS, TEXT_KEYS, parse
 
 MOST_POINTS = 100_000
 Sweep = dict[str, list[Any]]

@@ -12,8 +12,8 @@ import numpy as np
 import tensorflow as tf
 from sionna.phy.fec.ldpc import LDPC5GDecoder, LDPC5GEncoder
 
+from phy._arrays import Int, Real
 from phy._errors import InputError
-from phy.blocks._arrays import Int, Real
 
 _SHORTEST, _LONGEST = 12, 8448  # information bits
 _ITERATIONS = 20

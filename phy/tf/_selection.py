@@ -5,8 +5,8 @@ from typing import Any
 import tensorflow as tf
 from sionna.phy import Block
 
+from phy._arrays import one_of
 from phy._errors import InputError
-from phy.blocks._arrays import one_of
 
 
 class Selection(Block):

@@ -10,9 +10,9 @@ from sionna.phy import config
 from sionna.phy.channel import cir_to_time_channel, time_lag_discrete_time_channel
 from sionna.phy.channel.tr38901 import TDL
 
+from phy._arrays import Complex, Real
 from phy._errors import InputError
-from phy.blocks._arrays import Complex, Real
-from phy.blocks._channel import Channel, ChannelModel
+from phy.blocks.channels._model import Channel, ChannelModel
 
 _GENERATOR = threading.Lock()  # Sionna has one, for the whole process
 

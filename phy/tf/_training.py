@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 import tensorflow as tf
 
-from phy.blocks._allocation import Uniform
-from phy.blocks._arrays import Bool, Real
+from phy._arrays import Bool, Real
 from phy.blocks._bits import with_complementary
 from phy.blocks._constellation import label_bits
-from phy.blocks._learned import layer_shapes, network_inputs
+from phy.blocks.allocation._learned import layer_shapes, network_inputs
+from phy.blocks.allocation._rule import Uniform
 from phy.link._draws import Draws
 from phy.link._slots import lay_out
 from phy.link._system import Setting, System
@@ -26,7 +26,7 @@ Batch = dict[str, np.ndarray]
 
 
 def shares(layers: Mapping[str, tf.Tensor], features: tf.Tensor, logits: tf.Tensor, active: tf.Tensor) -> tf.Tensor:
-    """Each hop's share of the budget, [..., slot, hop]: the twin of `phy.blocks._learned.Network`."""
+    """Each hop's share of the budget, [..., slot, hop]: the twin of `phy.blocks.allocation._learned.Network`."""
     on = active[..., None]
     hidden = tf.nn.relu(features @ layers["embed"] + layers["embed_bias"])
     pooled = tf.reduce_sum(hidden * on, -2, keepdims=True) / tf.reduce_sum(on, -2, keepdims=True)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import erfc, exp1, expit
 
-from phy.blocks._arrays import Real, one_of
+from phy._arrays import Real, one_of
 from phy.blocks._constellation import Constellation, constellation_of
 
 

@@ -8,7 +8,7 @@ from scipy import optimize
 import phy
 from phy import blocks
 from phy.blocks._gains import Gains
-from phy.blocks._sweep import score_sweep
+from phy.blocks.allocation._sweep import score_sweep
 
 gain_lists = st.lists(st.just(0.0) | st.floats(1e-3, 1e3), min_size=1, max_size=12)
 budgets = st.floats(1e-3, 1e4)

@@ -7,9 +7,9 @@ from plain import gaussian
 from scipy import special
 
 from phy import blocks
-from phy.blocks import _search, _soft
-from phy.blocks._classic import Codebook
-from phy.blocks._detection import _observe
+from phy.blocks.detection import _search, _soft
+from phy.blocks.detection._detect import _observe
+from phy.blocks.schemes._combinations import Codebook
 
 
 def random_link(rng, frames, selected, power, modulation, allocation, ranked_from=0, **options):

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from plain import gaussian
 
 from phy import blocks
-from phy.blocks._channel import response_at
-from phy.blocks._propagation import propagate
+from phy.blocks.channels._model import response_at
+from phy.blocks.channels._propagation import propagate
 
 
 @given(st.integers(1, 70), st.integers(1, 80), st.integers(0, 90), st.sampled_from([np.complex64, np.complex128]))

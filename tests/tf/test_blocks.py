@@ -10,9 +10,9 @@ from sionna.phy import channel, config, mapping, ofdm
 import phy
 import phy.tf as im
 from phy import blocks
-from phy.blocks import _soft
 from phy.blocks._constellation import bit_labels
-from phy.blocks._detection import _observe
+from phy.blocks.detection import _soft
+from phy.blocks.detection._detect import _observe
 
 DOUBLE = {"precision": "double"}
 

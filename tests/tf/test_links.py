@@ -9,8 +9,8 @@ from sionna.phy import config
 from sionna.phy.channel.tr38901 import TDL
 
 import phy
-from phy.blocks._learned import Network, layer_shapes, network_inputs
-from phy.scenario._weights import write_weights
+from phy.blocks.allocation._learned import Network, layer_shapes, network_inputs
+from phy.readers._weights import write_weights
 from phy.tf._tdl import TdlChannel
 from phy.tf._training import shares
 

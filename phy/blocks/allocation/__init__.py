@@ -1,0 +1,3 @@
+"""Power allocations, a file each. Internal."""
+
+__all__: list[str] = []

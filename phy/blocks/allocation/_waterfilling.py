@@ -1,0 +1,143 @@
+"""The closed-form allocations: uniform, water-filling and equal SNR.
+
+Each kernel shares `budget` among the slots that are in `rows` and `active`, and writes only those rows of the result.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from phy._arrays import Bool, Int, Real, checked_gains, from_columns, same_shape, to_columns
+from phy._errors import InputError
+from phy.blocks._gains import DEAD, HopGains
+from phy.kernels._jit import inline, kernel
+from phy.kernels._lanes import WIDTH, Lanes, get, in_any_lane, lanes, least, load, most, put, scratch, store, where
+
+
+def waterfill(gains: ArrayLike, budget: ArrayLike, active: ArrayLike = True, floor: float = 0.0) -> Real:
+    """The powers p = max(floor·budget/A, L − 1/g) with Σp = budget, over the last axis of `gains`.
+
+    With no floor they maximise Σ log(1 + p·g). `gains` are |h|²/N0, [..., slot]. `budget` is one number, or one for
+    each leading index. Only the A `active` slots get power. A zero gain gets only its floor, unless all are zero:
+    then the budget is shared equally.
+
+    >>> waterfill([1, 1/2, 1/5], budget=3)
+    array([2., 1., 0.])
+    """
+    total = np.asarray(budget)
+    if total.dtype.kind not in "iuf" or not (np.isfinite(total) & (total >= 0)).all():
+        raise InputError("budget must be finite and not negative (linear, not in decibels)")
+    if not 0 <= floor <= 1:
+        raise InputError(f"floor = {floor}, but it must be from 0 to 1")
+    g, on, each = same_shape(gains=checked_gains(gains), active=active, budget=total[..., None])
+    scale = 1.0 if total.ndim == 0 else each  # a budget of b on gains g is b times a budget of 1 on gains b·g
+    hop = HopGains(to_columns(g * scale, float))
+    rows, shared = np.arange(g.shape[-1]), float(total) if total.ndim == 0 else 1.0
+    powers = fill(hop.inverse, hop.descending, to_columns(on, bool), rows, shared, float(floor))
+    return from_columns(powers, g.shape[:-1]) * scale
+
+
+@inline
+def count_active(active: Bool, rows: Int, frame: int) -> Lanes:
+    """A, or 1 where no slot is active."""
+    count = lanes(0.0)
+    for k in rows:
+        count += where(load(active, k, frame), 1.0, 0.0)
+    return most(count, 1.0)
+
+
+@kernel
+def uniform(active: Bool, rows: Int, budget: float) -> Real:
+    """P/A each."""
+    powers = np.empty(active.shape)
+    for f in range(0, active.shape[1], WIDTH):
+        share = budget / count_active(active, rows, f)
+        for k in rows:
+            store(powers, k, f, where(load(active, k, f), share, 0.0))
+    return powers
+
+
+@inline
+def survey(inverse: Real, active: Bool, rows: Int, frame: int, heights: Real, needs: Real) -> None:
+    """The part of water-filling that no budget changes: each slot's height, and the water that reaches up to it.
+
+    Heights are measured from the lowest active one, so that a small budget is not lost in rounding. Inactive slots are
+    infinitely high. `needs` holds only if the heights ascend.
+    """
+    lowest = lanes(np.inf)
+    for k in rows:
+        lowest = least(lowest, where(load(active, k, frame), load(inverse, k, frame), np.inf))
+    count = total = lanes(0.0)
+    for j, k in enumerate(rows):
+        on, height = load(active, k, frame), load(inverse, k, frame) - lowest
+        put(heights, j, where(on, height, np.inf))
+        put(needs, j, where(on, height * count - total, np.inf))
+        count, total = where(on, count + 1.0, count), where(on, total + height, total)
+
+
+@inline
+def _level_over(heights: Real, slots: int, water: float, marks: Real, limit: Lanes) -> Lanes:
+    """The level if the wet slots are those whose mark is within the limit."""
+    total, count = lanes(water), lanes(0.0)
+    for j in range(slots):
+        wet = get(marks, j) <= limit
+        total, count = where(wet, total + get(heights, j), total), where(wet, count + 1.0, count)
+    return total / most(count, 1.0)
+
+
+@inline
+def pour(heights: Real, needs: Real, slots: int, ascending: bool, water: float, powers: Real) -> None:
+    """Water-fill surveyed slots.
+
+    Where the heights are in no order, slots above the level are dropped until none is left (Michelot, 1986).
+    """
+    if ascending:
+        level = _level_over(heights, slots, water, needs, lanes(water))
+    else:
+        level, lower = lanes(np.inf), lanes(water)
+        while in_any_lane(lower < level):
+            level = least(level, lower)
+            lower = _level_over(heights, slots, water, heights, level)
+    for j in range(slots):
+        put(powers, j, most(level - get(heights, j), 0.0))
+
+
+@inline
+def add_floor(heights: Real, slots: int, share: Lanes, powers: Real) -> None:
+    """Give each active slot, whose height is finite, this much more."""
+    for j in range(slots):
+        put(powers, j, where(get(heights, j) < np.inf, get(powers, j) + share, 0.0))
+
+
+@kernel
+def fill(inverse: Real, descending: bool, active: Bool, rows: Int, budget: float, floor: float) -> Real:
+    """Water-filling on the heights 1/g, for gains that may be `descending`. The floors are set aside first."""
+    powers = np.empty(inverse.shape)
+    heights, needs, poured = scratch(len(rows)), scratch(len(rows)), scratch(len(rows))
+    for f in range(0, inverse.shape[1], WIDTH):
+        survey(inverse, active, rows, f, heights, needs)
+        pour(heights, needs, len(rows), descending, budget * (1.0 - floor), poured)
+        if floor > 0.0:
+            add_floor(heights, len(rows), budget * floor / count_active(active, rows, f), poured)
+        for j, k in enumerate(rows):
+            store(powers, k, f, get(poured, j))
+    return powers
+
+
+@inline
+def _inverse_if_usable(inverse: Real, active: Bool, row: int, frame: int) -> Lanes:
+    height = where(load(active, row, frame), load(inverse, row, frame), 0.0)
+    return where(height < DEAD / 2, height, 0.0)
+
+
+@kernel
+def equal_snr(inverse: Real, active: Bool, rows: Int, budget: float) -> Real:
+    """p ∝ 1/g. A zero gain gets nothing, unless all are zero."""
+    powers = uniform(active, rows, budget)
+    for f in range(0, inverse.shape[1], WIDTH):
+        total = lanes(0.0)
+        for k in rows:
+            total += _inverse_if_usable(inverse, active, k, f)
+        for k in rows:
+            power = budget * (_inverse_if_usable(inverse, active, k, f) / total)
+            store(powers, k, f, where(total > 0.0, power, load(powers, k, f)))
+    return powers

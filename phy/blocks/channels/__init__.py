@@ -1,0 +1,3 @@
+"""Channel models, a file each. Internal."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Detectors, and the searches behind them. Internal."""
+
+__all__: list[str] = []

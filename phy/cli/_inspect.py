@@ -1,0 +1,5 @@
+"""`ofdm-im inspect`."""
+
+from collections.abc import Callable
+
+COMMANDS: list[Callable[..., None]] = []

@@ -1,0 +1,39 @@
+"""`ofdm-im record` and `ofdm-im decode`."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from phy._text import printable, tell
+from phy.cli._options import SCENARIO, Assignments
+
+
+def record(
+    scenario: Annotated[str, Argument(metavar="SCENARIO", help=f"{SCENARIO} It must come to one point.")],
+    payload: Annotated[Path, Option(metavar="FILE", help="The file to send.")],
+    out: Annotated[Path, Option(metavar="DIR", help="Where the recordings go.")],
+    assignments: Assignments = None,
+) -> None:
+    """Send a file, and write each hop's waveforms as SigMF."""
+    from phy.recording import _record
+    from phy.scenario._points import Builder
+    from phy.scenario._scenario import load, overrides
+
+    loaded = load(scenario, overrides(assignments or []) | {"measure": "link", "domain": "time"}, "--set")
+    frames, packets = _record.record(Builder(tell).points(loaded), payload, out)
+    print(printable(f"sent {payload} (packets: {packets:,}, frames: {frames:,}); the recordings are in {out}"))
+
+
+def decode(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A folder that `record` wrote.")],
+    out: Annotated[Path, Option(metavar="FILE", help="The recovered file.")],
+) -> None:
+    """Recover the file from the last received recording."""
+    from phy.recording import _decode
+
+    print(printable(_decode.decode(folder, out)))
+
+
+COMMANDS: list[Callable[..., None]] = [record, decode]

@@ -1,0 +1,136 @@
+"""Sending a file through one point, and recording what each hop transmitted and received."""
+
+import contextlib
+import itertools
+import json
+import shutil
+import zlib
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import IO, NamedTuple
+
+import numpy as np
+
+from phy._arrays import Complex, Int
+from phy._errors import InputError
+from phy._files import prepare_outputs, reading, replacing
+from phy._version import __version__
+from phy.blocks._bits import Frames
+from phy.blocks.channels._propagation import convolve
+from phy.engine._work import stream
+from phy.link._draws import Draws
+from phy.link._modem import Modem
+from phy.recording._packets import packet_count, packets
+from phy.recording._sigmf import Writer
+from phy.report._roles import telling_keys
+from phy.scenario._keys import STOP_KEYS
+from phy.scenario._points import Point
+
+FORMAT = 1
+MANIFEST, CHANNELS, WEIGHTS = "recording.json", "channels.npy", "weights.npz"
+_MOST_BYTES = 10**8
+
+
+class _Chunk(NamedTuple):
+    responses: Complex  # [frame, hop, N], as the nodes know them
+    waveforms: list[Complex]  # sent and received on each hop, [frame, sample]
+    packets: Int  # the packet that each frame belongs to
+
+
+def record(points: Sequence[Point], payload_path: Path, folder: Path) -> tuple[int, int]:
+    """Write the recordings, the channels and the keys. Returns the numbers of frames and packets."""
+    point = _only(points)
+    system = point.system
+    with reading(payload_path), payload_path.open("rb") as file:
+        payload = file.read(_MOST_BYTES + 1)
+    if len(payload) > _MOST_BYTES:
+        raise InputError(f"{payload_path}: larger than the limit of 100 MB for a payload")
+    names = [f"hop{hop}-{end}" for hop in range(1, system.hops + 1) for end in ("tx", "rx")]
+    files = [MANIFEST, CHANNELS, *(f"{name}.sigmf-{part}" for name in names for part in ("data", "meta"))]
+    files += [WEIGHTS] if point.keys["weights"] else []
+    prepare_outputs(folder, *files)
+    chunks = _send(point, payload)
+    first = next(chunks)
+    _check_room(folder, first, packet_count(len(payload)))
+
+    with contextlib.ExitStack() as stack:  # nothing is replaced until everything is written
+        drafts = {name: stack.enter_context(replacing(folder / name)) for name in files}
+        writers = [Writer(stack.enter_context(drafts[f"{name}.sigmf-data"].open("wb"))) for name in names]
+        channels, numbers = stack.enter_context(drafts[CHANNELS].open("wb")), []
+        _write_header(channels, 0, first.responses)
+        for chunk in itertools.chain([first], chunks):
+            channels.write(chunk.responses.tobytes())
+            numbers.append(chunk.packets)
+            for writer, waveform in zip(writers, chunk.waveforms):
+                writer.write(waveform)
+        packet_of = np.concatenate(numbers)
+        _write_header(channels, len(packet_of), first.responses)
+
+        rate, length = system.subcarriers * point.given["spacing_khz"] * 1e3, system.prefix + system.subcarriers
+        for name, writer in zip(names, writers):
+            what = f"OFDM-IM frames as {'sent' if name.endswith('tx') else 'received'} on hop {name[3]}; N0 = 1"
+            labels = (f"frame {frame}, packet {packet}" for frame, packet in enumerate(packet_of))
+            writer.describe(drafts[f"{name}.sigmf-meta"], what, rate, length, labels)
+        if point.keys["weights"]:
+            shutil.copyfile(point.given["weights"].path, drafts[WEIGHTS])
+        keys = {key: value for key, value in point.keys.items() if value is not None and key not in STOP_KEYS}
+        manifest = {"format": FORMAT, "version": __version__, "bytes": len(payload), "crc32": zlib.crc32(payload)}
+        drafts[MANIFEST].write_text(json.dumps(manifest | {"frames": len(packet_of), "keys": keys}, indent=2) + "\n")
+    return len(packet_of), packet_count(len(payload))
+
+
+def _only(points: Sequence[Point]) -> Point:
+    if len(points) > 1:
+        swept = ", ".join(telling_keys([point.keys for point in points])) or "frames"
+        raise InputError(f"record sends through one point, and this scenario has {len(points)}; fix {swept} with --set")
+    if points[0].system.code is not None:
+        raise InputError('record sends uncoded packets; use --set code=none in place of code = "ldpc"')
+    return points[0]
+
+
+def _check_room(folder: Path, first: _Chunk, packets_in_all: int) -> None:
+    frame_bytes = first.responses[0].nbytes + sum(8 * waveform.shape[1] + 100 for waveform in first.waveforms)
+    needed = frame_bytes * len(first.packets) * packets_in_all / (first.packets[-1] + 1)
+    if needed > (free := shutil.disk_usage(folder).free):
+        raise InputError(
+            f"{folder}: the recordings need about {needed / 1e9:.3g} GB, and {free / 1e9:.3g} GB are free; send a "
+            "smaller file, or more bits a frame (selected, modulation)"
+        )
+
+
+def _write_header(file: IO[bytes], frames: int, responses: Complex) -> None:
+    """NumPy pads the header so that the first axis can grow in place."""
+    file.seek(0)
+    header = {"descr": responses.dtype.str, "fortran_order": False, "shape": (frames, *responses.shape[1:])}
+    np.lib.format.write_array_header_1_0(file, header)
+
+
+def _send(point: Point, payload: bytes) -> Iterator[_Chunk]:
+    system, setting = point.system, point.setting
+    queue = enumerate(packets(payload, zlib.crc32(payload)))
+    number, bits = next(queue)
+    last = [np.zeros((1, system.prefix + system.subcarriers), complex)] * system.hops
+    for batch in itertools.count():
+        draws = Draws(system, partial(stream, point.keys["seed"], batch), system.batch_frames)
+        responses = np.stack([channel.response for channel in draws.known(setting.power)], axis=1).astype("<c8")
+        modem = Modem(system, setting, responses)  # as rounded for the file, so that `decode` selects alike
+        pieces, numbers = [], list[int]()
+        while len(bits) and len(numbers) < draws.frames:
+            piece, taken = system.scheme.split(bits, modem.selected[len(numbers) :], system.ranked)
+            pieces.append(piece)
+            numbers += [number] * piece.active.shape[1]
+            number, bits = (number, bits[taken:]) if taken < len(bits) else next(queue, (number, bits[:0]))
+        used = len(numbers)
+        modem = modem if used == draws.frames else Modem(system, setting, responses[:used])
+        frames = Frames(*(np.ascontiguousarray(np.concatenate(arrays, axis=1)) for arrays in zip(*pieces)))
+        waveforms = []
+        for hop, channel in enumerate(draws.channels):
+            sent = modem.modulate(hop, frames)
+            received = convolve(sent, channel.taps[:used], np.concatenate([last[hop], sent[:-1]]))
+            waveforms += [sent, received + draws.noise[hop][:used]]
+            last[hop] = sent[-1:]
+            frames = modem.demodulate(hop, waveforms[-1]) if hop + 1 < system.hops else frames
+        yield _Chunk(responses[:used], waveforms, np.array(numbers))
+        if not len(bits):
+            return

@@ -1,5 +1,0 @@
-"""Measured channel responses, from the formats that researchers pass around. Nothing in a file is ever executed."""
-
-from phy.scenario._channels._snapshots import ChannelFiles, Snapshots
-
-__all__ = ["ChannelFiles", "Snapshots"]
