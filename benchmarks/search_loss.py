@@ -20,7 +20,7 @@ if __name__ == "__main__":
         keys = {"allocation": allocation, "modulation": modulation, "subcarriers": subcarriers, "snr_db": snr_db}
         keys |= {"selected": [11, 12], "frames": 2000 if allocation == "joint" else 10_000, "workers": 1}
         local = phy.simulate(**keys)
-        with mock.patch("phy.blocks.detection._detect.EXACT_SLOTS", 12):
+        with mock.patch("phy.blocks.detection._decide.EXACT_SLOTS", 12):
             exact = phy.simulate(**keys)
         for point, errors in zip(exact.itertuples(), local.frame_errors):
             cells = (allocation, modulation, subcarriers, point.selected, point.snr_db, point.frame_errors, errors)

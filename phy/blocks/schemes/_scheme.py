@@ -8,7 +8,7 @@ from phy._arrays import Bool, Int, Real
 from phy.blocks import _bits
 from phy.blocks._bits import Frames
 from phy.blocks._constellation import bit_labels, constellation_of, label_bits
-from phy.blocks.detection import _detect, _soft
+from phy.blocks.detection import _decide, _soft
 from phy.blocks.detection._hypotheses import Observation
 from phy.blocks.schemes._combinations import Codebook
 
@@ -63,7 +63,7 @@ class Adaptive(Scheme):
         return _bits.with_complementary(coins[:-1])
 
     def decide(self, seen: Observation) -> Frames:
-        return _detect.decide(seen)
+        return _decide.decide(seen)
 
     def pattern_information(self, seen: Observation, active: Bool) -> Real:
         return _soft.pattern_information(seen, active)
