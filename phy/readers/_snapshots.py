@@ -21,6 +21,8 @@ class Snapshots:
     variable: str
     axis: int
     digest: str
+    length: int  # the subcarriers before any are excluded
+    taps: np.ndarray | None = None  # [snapshot, tap], if the file holds taps and nothing is excluded
 
     @property
     def subcarriers(self) -> int:
@@ -33,23 +35,40 @@ class ChannelFiles:
     def __init__(self, notify: Callable[[str], None], warn: Callable[[str], None]) -> None:
         self._notify, self._warn = notify, warn
         self._open = cache(open_arrays)
-        self._made: dict[tuple[Path, str, int], Snapshots] = {}
+        self._made: dict[tuple[object, ...], Snapshots] = {}
 
-    def read(self, path: Path, variable: str | None, axis: int | None, subcarriers: int | None) -> Snapshots:
-        stored = _choose_array(path, self._open(path), variable, subcarriers)
+    def read(
+        self,
+        path: Path,
+        variable: str | None,
+        axis: int | None,
+        subcarriers: int | None,
+        holds: str | None = "response",
+        exclude: str | None = "",
+    ) -> Snapshots:
+        wanted = None if holds == "taps" else subcarriers
+        stored = _choose_array(path, self._open(path), variable, wanted)
         where = f"{path}: {stored.name}" if stored.name else f"{path}: the array"
-        key = (path, stored.name, _choose_axis(where, stored, axis, subcarriers))
+        axis = _choose_axis(where, stored, axis, wanted)
+        length = subcarriers or stored.shape[axis]
+        key = (path, stored.name, axis, length, holds, exclude)
         if key not in self._made:
-            self._made[key] = self._snapshots(where, stored, key[2])
+            self._made[key] = self._snapshots(where, stored, axis, length, holds, exclude or "")
         return self._made[key]
 
-    def _snapshots(self, where: str, stored: Stored, axis: int) -> Snapshots:
-        array = stored.load()
+    def _snapshots(
+        self, where: str, stored: Stored, axis: int, length: int, holds: str | None, exclude: str
+    ) -> Snapshots:
+        array = 10 ** (stored.load() / 20) if holds == "db" else stored.load()
         _check_values(where, array)
         if array.dtype.kind != "c":
             self._warn(f"{where} is real, and is read as amplitudes |h|")
         rows = np.moveaxis(array, axis, -1).reshape(-1, array.shape[axis])
-        responses, digest = _canonical(rows)
+        taps = _canonical(rows)[0] if holds == "taps" and not exclude else None
+        rows = np.fft.fft(rows, length) if holds == "taps" else rows
+        spans = [[int(end) for end in span.split("-")] for span in exclude.split()]
+        responses, digest = _canonical(np.delete(rows, [n for s in spans for n in range(s[0], s[-1] + 1)], axis=1))
+        responses = responses if taps is None else np.fft.fft(taps, length)
         if dropped := len(rows) - len(responses):
             self._warn(f"{where}: dropped {dropped} all-zero snapshots of {len(rows)}")
         remark = f" ({stored.remark})" if stored.remark else ""
@@ -57,7 +76,13 @@ class ChannelFiles:
             f"{where} {list(stored.shape)}{remark}: {responses.shape[1]} subcarriers on axis {axis}, "
             f"{len(responses)} of {len(rows)} snapshots kept"
         )
-        return Snapshots(responses, stored.name, axis, digest)
+        return Snapshots(responses, stored.name, axis, digest, length, taps)
+
+
+def read_codebook(path: Path, variable: str | None = None) -> np.ndarray:
+    """The words [word, subcarrier] of a file, as they stand."""
+    words = _choose_array(path, open_arrays(path), variable, None).load()
+    return np.asarray(words, complex).reshape(len(words), -1)
 
 
 def _long_axes(stored: Stored) -> list[int]:
