@@ -33,7 +33,7 @@ def decode(
     """Recover the file from the last received recording."""
     from phy.recording import _decode
 
-    print(printable(_decode.decode(folder, out)))
+    print(printable(_decode.decode(folder, out, tell)))
 
 
 COMMANDS: list[Callable[..., None]] = [record, decode]

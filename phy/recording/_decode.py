@@ -1,57 +1,110 @@
 """Recovering a file from the last received recording and the channels."""
 
 import json
+import math
+import warnings
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from phy._errors import InputError, RunError
+from phy._arrays import Complex, Int
+from phy._errors import InputError, RunError, SimulationWarning
 from phy._files import prepare_outputs, read_text, reading, replacing
 from phy.link._modem import Modem
 from phy.readers._stored import decoding
 from phy.recording._packets import PACKET_BYTES, find_packets, packet_count
+from phy.recording._reader import Recording, open_recording, stated_rate
 from phy.recording._record import CHANNELS, FORMAT, MANIFEST, WEIGHTS
-from phy.recording._sigmf import Reader
+from phy.recording._scale import find_scale, frames_to_fit
 from phy.scenario._points import Builder, Point
 from phy.scenario._scenario import blaming, load
 
 
-def decode(folder: Path, out: Path) -> str:
+def decode(folder: Path, out: Path, say: Callable[[str], None]) -> str:
     """Write the payload, with zeros in place of damaged packets. Raises `RunError` naming those, if there are any."""
+    if folder.is_file():
+        raise InputError(f"{folder}: is a file; give the folder that holds {MANIFEST} and the recordings")
     manifest = _read_manifest(folder / MANIFEST)
-    point = _receiver(folder, manifest["keys"])
-    system, hop = point.system, point.system.hops - 1
-    recording, length = Reader(folder / f"hop{hop + 1}-rx"), system.prefix + system.subcarriers
-    shape = (manifest["frames"], system.hops, system.subcarriers)
-    prepare_outputs(out.parent, out.name)
+    point, count = _receiver(folder, manifest["keys"]), packet_count(manifest["bytes"])
+    with open_recording(folder / f"hop{point.system.hops}-rx") as recording:
+        received = _Received(point, recording, folder / CHANNELS, manifest["frames"])
+        _check_rate(recording, stated_rate(folder / f"hop{point.system.hops}-tx"), received.samples_written)
+        prepare_outputs(out.parent, out.name)
+        scale = received.scale()
+        found = received.packets(scale, manifest["crc32"])
+        if scale != 1 and len(found) < count:  # a scale must prove itself: mere noise can be fitted too
+            plain = received.packets(1.0, manifest["crc32"])
+            scale, found = (scale, found) if len(found) >= max(1, len(plain)) else (1.0, plain)
+    if scale != 1:
+        say(f"{recording.name}: the signal is {scale:.4g} times what the channels give; decoding at that scale")
 
-    bits: list[np.ndarray] = [np.zeros(0, np.uint8)]
-    lengths: list[np.ndarray] = [np.zeros(1, np.int64)]
-    frames = min(manifest["frames"], recording.samples // length)
-    for start in range(0, frames, system.batch_frames):
-        stop = min(start + system.batch_frames, frames)
-        modem = Modem(system, point.setting, _read_channels(folder / CHANNELS, shape, start, stop))
-        samples = recording.read(start * length, (stop - start) * length).reshape(-1, length)
-        own_bits, own_lengths = system.scheme.join(modem.demodulate(hop, samples), modem.selected)
-        bits.append(own_bits.copy())
-        lengths.append(own_lengths)
-    found = find_packets(np.concatenate(bits), np.cumsum(np.concatenate(lengths)), manifest["crc32"])
-
-    count = packet_count(manifest["bytes"])
     payload = b"".join(found.get(number, bytes(PACKET_BYTES)) for number in range(count))[: manifest["bytes"]]
     with replacing(out) as draft:
         draft.write_bytes(payload)
     if damaged := [number for number in range(count) if number not in found]:
-        cut = f" (the recording ends after {frames} of {manifest['frames']} frames)" * (frames < manifest["frames"])
+        cause = ""
+        if not found and recording.samples != received.samples_written:
+            cause = f" ({_lengths(recording, received.samples_written)}: is it cut, or at another sample rate?)"
+        elif received.frames < manifest["frames"]:
+            cause = f" (the recording ends after {received.frames} of {manifest['frames']} frames)"
         raise RunError(
-            f"{len(damaged)} of {count} packets are damaged{cut}: {_ranges(damaged)}. "
+            f"{len(damaged)} of {count} packets are damaged{cause}: {_ranges(damaged)}. "
             f"{out} has zeros in their place; packet k begins at byte {PACKET_BYTES}·k"
         )
     if zlib.crc32(payload) != manifest["crc32"]:
         raise RunError(f"every packet passed its check, but {out} does not match the payload's CRC")
     return f"recovered {len(payload):,} bytes, with no packet damaged: {out}"
+
+
+class _Received:
+    """The frames of the last hop, with the channels that they went through."""
+
+    def __init__(self, point: Point, recording: Recording, channels: Path, frames: int) -> None:
+        self._system, self._setting, self._recording, self._channels = point.system, point.setting, recording, channels
+        self._shape = (frames, self._system.hops, self._system.subcarriers)
+        self._length = self._system.prefix + self._system.subcarriers
+        self.samples_written, self.frames = frames * self._length, min(frames, recording.samples // self._length)
+
+    def _samples(self, start: int, frames: int) -> Complex:
+        return self._recording.read(start * self._length, frames * self._length).reshape(frames, self._length)
+
+    def scale(self) -> float:
+        """Found from frames all over the recording."""
+        if not self.frames:
+            return 1.0
+        chosen = slice(0, self.frames, -(-self.frames // frames_to_fit(self._length)))
+        samples = np.concatenate([self._samples(frame, 1) for frame in range(self.frames)[chosen]])
+        return find_scale(self._system, self._setting, _read_channels(self._channels, self._shape, chosen), samples)
+
+    def packets(self, scale: float, marker: int) -> dict[int, bytes]:
+        system = self._system
+        bits: list[Int] = [np.zeros(0, np.uint8)]
+        lengths: list[Int] = [np.zeros(1, np.int64)]
+        for start in range(0, self.frames, system.batch_frames):
+            stop = min(start + system.batch_frames, self.frames)
+            modem = Modem(system, self._setting, _read_channels(self._channels, self._shape, slice(start, stop)))
+            frames = modem.demodulate(system.hops - 1, self._samples(start, stop - start) / scale)
+            own_bits, own_lengths = system.scheme.join(frames, modem.selected)
+            bits.append(own_bits.copy())
+            lengths.append(own_lengths)
+        return find_packets(np.concatenate(bits), np.cumsum(np.concatenate(lengths)), marker)
+
+
+def _check_rate(recording: Recording, sent: float | None, samples_written: int) -> None:
+    """Another rate with the very same number of samples is only a label: some tools write their default."""
+    if recording.rate is None or sent is None or math.isclose(recording.rate, sent, rel_tol=1e-6):
+        return
+    rates = f"{recording.name}: its sample rate is {recording.rate:.9g} Hz, but the frames were sent at {sent:.9g} Hz"
+    if recording.samples != samples_written:
+        raise InputError(f"{rates} ({_lengths(recording, samples_written)}); resample it to that rate")
+    warnings.warn(f"{rates}; it has as many samples as were sent, so it is read as it is", SimulationWarning, 2)
+
+
+def _lengths(recording: Recording, written: int) -> str:
+    return f"the recording has {recording.samples:,} samples, and `record` wrote {written:,}"
 
 
 def _read_manifest(path: Path) -> dict[str, Any]:
@@ -65,7 +118,7 @@ def _read_manifest(path: Path) -> dict[str, Any]:
                 type(manifest[name]) is int and 0 <= manifest[name] < 2**32 for name in ("bytes", "crc32", "frames")
             )
         )
-    except (ValueError, KeyError, TypeError):
+    except (ValueError, KeyError, TypeError, RecursionError):
         sound = False
     if not sound:
         raise InputError(f"{path}: cut off or damaged; `ofdm-im record` writes it")
@@ -82,14 +135,14 @@ def _receiver(folder: Path, keys: dict[str, Any]) -> Point:
         return Builder(lambda notice: None).points(load(None, keys))[0]
 
 
-def _read_channels(path: Path, shape: tuple[int, ...], start: int, stop: int) -> np.ndarray:
+def _read_channels(path: Path, shape: tuple[int, ...], frames: slice) -> Complex:
     with reading(path):
         path.stat()
     with decoding(path):
         channels = np.load(path, mmap_mode="r", allow_pickle=False)  # mapped anew each time, so memory stays flat
-    if channels.shape != shape or channels.dtype.kind != "c" or not np.isfinite(channels[start:stop]).all():
+    if channels.shape != shape or channels.dtype.kind != "c" or not np.isfinite(channels[frames]).all():
         raise InputError(f"{path}: must hold finite complex responses [frame, hop, N] = {list(shape)}")
-    return np.array(channels[start:stop])
+    return np.array(channels[frames])
 
 
 def _ranges(numbers: list[int]) -> str:

@@ -10,18 +10,6 @@ from phy import blocks
 pytestmark = pytest.mark.filterwarnings("ignore::phy.SimulationWarning")
 
 
-@pytest.fixture
-def record(cli):
-    def record(payload, **keys):
-        Path("payload").write_bytes(payload)
-        keys = {"channel": "multipath", "taps": 3, "subcarriers": 16, "snr_db": 90} | keys
-        Path("s.toml").write_text("\n".join(f"{key} = {json.dumps(value)}" for key, value in keys.items()))
-        status, _, err = cli("record", "s.toml", "--payload", "payload", "--out", "rec")
-        assert status == 0, err
-
-    return record
-
-
 @pytest.mark.parametrize(
     "keys",
     [
@@ -93,3 +81,10 @@ def test_record_needs_one_point_and_a_payload(refused):
     assert "fix snr_db, selection, allocation" in refused("record", "link", "--payload", "none", "--out", "rec")
     Path("s.toml").write_text("snr_db = 5")
     assert "none: no such file" in refused("record", "s.toml", "--payload", "none", "--out", "rec")
+
+
+def test_a_sample_rate_beyond_sigmf_is_refused_and_the_folder_stays(record, refused):
+    record(b"first")
+    before = {path: path.read_bytes() for path in Path("rec").iterdir()}
+    err = refused("record", "s.toml", "--set", "spacing_khz=1e9", "--payload", "s.toml", "--out", "rec")
+    assert "spacing_khz" in err and {path: path.read_bytes() for path in Path("rec").iterdir()} == before
