@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from phy.report._table import KEY_COLUMNS, Row, cell_text, varying_keys
+from phy.report._differences import distinct, telling_keys, values
+from phy.report._table import KEY_COLUMNS, Row, cell_text
+
+__all__ = ["Roles", "assign", "distinct", "label", "telling_keys", "values"]
 
 _PANEL_KEYS = ("selection", "subcarriers", "hops", "channel", "tdl_profile", "modulation", "pairing", "selected", "csi")
 _STYLE_KEYS = ("allocation", "code", "detector", "pairing", "csi", "channel", "selection", "scheme")
-_FOLLOWERS = ("cyclic_prefix", "file2", "variable", "axis", "selected")  # whose defaults follow from other keys
 _SHORT = {"subcarriers": "N", "selected": "S"}
 _SELF_EVIDENT = ("scheme", "selection", "allocation", "channel", "modulation", "results")
 _MOST_PANELS, _MOST_STYLES = 4, 4  # along one side; in one figure
@@ -23,30 +25,9 @@ class Roles:
     style: list[str]
 
 
-def values(row: Row, keys: Sequence[str]) -> tuple[Any, ...]:
-    return tuple(row.get(key) for key in keys)
-
-
-def distinct(rows: Sequence[Row], keys: Sequence[str]) -> list[tuple[Any, ...]]:
-    """The combinations of these keys that occur, in the order in which they first do."""
-    return list(dict.fromkeys(values(row, keys) for row in rows))
-
-
 def label(keys: Sequence[str], combination: Sequence[Any]) -> str:
     named = [(key, cell_text(value)) for key, value in zip(keys, combination) if value is not None]
     return ", ".join(text if key in _SELF_EVIDENT else f"{_SHORT.get(key, key)} = {text}" for key, text in named)
-
-
-def telling_keys(rows: Sequence[Row], besides: Sequence[str] = ()) -> list[str]:
-    """The keys that vary, less those that only follow from the others."""
-    keys = varying_keys(rows) + (["results"] if len(distinct(rows, ["results"])) > 1 else [])
-    keys = [key for key in keys if key not in besides]
-    for key in _FOLLOWERS:
-        others = [other for other in keys if other != key]
-        follows = key in keys and len(distinct(rows, others)) == len(distinct(rows, keys))
-        if follows and (key != "selected" or all(row[key] in (None, row["subcarriers"]) for row in rows)):
-            keys = others
-    return keys
 
 
 def assign(rows: Sequence[Row], x: str | None) -> Roles:

@@ -2,32 +2,80 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
+from phy.link._statistics import Z95
+from phy.report._differences import POWER_KEYS, grouped, power_key, swept_key, with_defaults
 from phy.report._table import Row, cell_text
 
-_MOST_LINES = 40
+_MOST_LINES = 72  # unless there are more curves than that
+_RUNNING = ("frame_errors", "effective_errors", "ber")
+_SENT = ("frame_errors", "bit_errors", "effective_errors", "ber", "ber_low", "ber_high", "ber_theory", "ber_bound")
+_ERROR_RATES = ("ber", "ber_low", "ber_high", "ber_theory", "ber_bound", "fer", "papr_exceeded")
+_MEANS = ("information", "papr_db", "capacity_ratio", "ber_ratio")
 
 
 def summary(rows: Sequence[Row], keys: Sequence[str], running: bool = False) -> list[str]:
-    wanted = ("frame_errors", "ber", "capacity") if running else ("capacity", "information", "ber", "fer", "goodput")
-    results = [column for column in wanted if any(row[column] is not None for row in rows)]
-    if running and "ber" in results:
-        results.remove("capacity")
-    stops = ["stop"] if not running and any(row["stop"] != "frames" for row in rows) else []
-    columns = [*(key for key in keys if key != "snr_db"), "snr_db", "frames", *results, *stops]
-    hidden = max(0, len(rows) - _MOST_LINES)
-    shown = [*rows[: _MOST_LINES // 2], *rows[-_MOST_LINES // 2 :]] if hidden else rows
-    cells = [columns] + [[_cell(row, column, column in results) for column in columns] for row in shown]
+    """Lines of text. A long table shows fewer points of each curve, but every curve."""
+    columns = main_columns(rows, keys, running)
+    shown = _thinned(with_defaults(rows), keys)
+    headings = ["±95%" if column.endswith("_se") else column for column in columns]
+    cells = [[_half_width(row, c) if c.endswith("_se") else cell(row, c) for c in columns] for row in shown]
+    note = [f"{len(shown)} of {len(rows)} points, from every curve; the CSV has them all"]
+    return aligned([headings, *cells]) + (note if len(shown) < len(rows) else [])
+
+
+def aligned(cells: Sequence[Sequence[str]]) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*cells)]
-    lines = ["  ".join(cell.rjust(width) for cell, width in zip(line, widths)) for line in cells]
-    if hidden:
-        lines.insert(1 + _MOST_LINES // 2, f"... {hidden} more rows in the CSV ...")
-    return lines
+    return ["  ".join(text.rjust(width) for text, width in zip(line, widths)) for line in cells]
 
 
-def _cell(row: Row, column: str, result: bool) -> str:
-    value = row[column]
-    if not result or not isinstance(value, float):
+def main_columns(rows: Sequence[Row], keys: Sequence[str], running: bool = False) -> list[str]:
+    """These keys, the power, and the results that were asked for, each with its uncertainty and its exact value."""
+
+    def filled(*columns: str) -> list[str]:
+        return [column for column in columns if any(row.get(column) is not None for row in rows)]
+
+    measures = {row.get("measure") for row in rows}
+    if running:
+        results = filled(*_RUNNING) or filled("information", "papr_db") or filled("capacity")
+    else:
+        results = filled(*_SENT, "fer", "goodput", "capacity")
+        results += filled("capacity_se", "capacity_theory") if "capacity" in measures else []
+        results += filled(*(column for mean in _MEANS for column in (mean, f"{mean}_se")), "papr_exceeded")
+        results += ["stop"] if any(row.get("stop") != "frames" for row in rows) else []
+    return [*(key for key in keys if key not in POWER_KEYS), power_key(rows), "frames", *results]
+
+
+def cell(row: Row, column: str) -> str:
+    """A key as the CSV spells it, or a result to a few digits."""
+    value = row.get(column)
+    if value is None:
+        return "-"
+    if not isinstance(value, float):
         return cell_text(value)
-    if column == "ber":
-        return f"{value:.2e}" if value else f"<{row['ber_high']:.1e}"
-    return f"{value:.4g}"
+    if column == "ber" and value == 0 and row.get("ber_high"):
+        return f"<{row['ber_high']:.1e}"
+    if column in _ERROR_RATES:
+        return f"{value:.2e}" if value else "0"
+    if column == "effective_errors":
+        return f"{value:.0f}"
+    if column.endswith("_se"):
+        return f"{value:.2g}"
+    if column in (*_MEANS, "capacity", "capacity_theory", "goodput"):
+        return f"{value:#.4g}".rstrip(".")
+    return f"{value:.12g}"
+
+
+def _half_width(row: Row, error: str) -> str:
+    return "-" if row.get(error) is None else f"{Z95 * row[error]:.2g}"
+
+
+def _thinned(rows: Sequence[Row], keys: Sequence[str]) -> Sequence[Row]:
+    if len(rows) <= _MOST_LINES:
+        return rows
+    along = swept_key(rows)
+    curves = grouped(rows, [key for key in keys if key != along]).values()
+    each = max(1, _MOST_LINES // len(curves))
+    places = np.linspace(0, 1, each) if each > 1 else [0.5]
+    return [curve[i] for curve in curves for i in sorted({round(place * (len(curve) - 1)) for place in places})]

@@ -1,0 +1,124 @@
+"""In what the rows of a table differ, and which of them make up a curve."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+from phy.report._table import COLUMNS, KEY_COLUMNS, Row
+from phy.report._words import default
+
+POWER_KEYS = ("snr_db", "ebn0_db")
+_SAMPLING_KEYS = ("seed", "target_errors", "target_precision")  # they change an estimate, not what is estimated
+_KEYS = tuple(key for key in KEY_COLUMNS if key not in (*POWER_KEYS, "power_from"))
+_FOLLOWERS = ("cyclic_prefix", "file2", "variable", "axis", "selected")  # whose defaults follow from other keys
+# At their defaults these do nothing, like a key that is 0 or false.
+_IDLE_KEYS = ("detector", "domain", "code", "estimator", "patterns", "normalize", "rx_antennas", "csi_correlation")
+
+
+def values(row: Row, keys: Sequence[str]) -> tuple[Any, ...]:
+    return tuple(row.get(key) for key in keys)
+
+
+def distinct(rows: Sequence[Row], keys: Sequence[str]) -> list[tuple[Any, ...]]:
+    """The combinations of these keys that occur, in the order in which they first do."""
+    return list(grouped(rows, keys))
+
+
+def grouped(rows: Sequence[Row], keys: Sequence[str]) -> dict[tuple[Any, ...], list[Row]]:
+    groups: dict[tuple[Any, ...], list[Row]] = {}
+    for row in rows:
+        groups.setdefault(values(row, keys), []).append(row)
+    return groups
+
+
+def settles(rows: Sequence[Row], keys: Sequence[str], other: str) -> bool:
+    """Whether rows that agree in `keys` also agree in `other`."""
+    return len(distinct(rows, keys)) == len(distinct(rows, [*keys, other]))
+
+
+def is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def is_idle(key: str, value: Any) -> bool:
+    """Whether this is as good as not having the key."""
+    return value is None or (value == default(key) and (not value or key in _IDLE_KEYS))
+
+
+def power_key(rows: Sequence[Row]) -> str:
+    """Which of snr_db and ebn0_db was given. The other one follows from it."""
+    given = any(row.get("power_from") == "ebn0_db" for row in rows)
+    known = all(row.get("ebn0_db") is not None for row in rows if row.get("frames") != 0)
+    return "ebn0_db" if given and known else "snr_db"
+
+
+def telling_keys(rows: Sequence[Row], besides: Sequence[str] = ()) -> list[str]:
+    """The keys in which rows differ, if only by being empty in some, less those that follow from the others."""
+    keys = []
+    for key in (power_key(rows), *_KEYS):
+        found = {row.get(key) for row in rows}
+        if len(found) > 1 and not all(is_idle(key, value) for value in found):
+            keys.append(key)
+    for key in _FOLLOWERS:
+        leaders = [other for other in keys if other not in (key, *POWER_KEYS)]
+        if key in keys and all(_may_follow(row, key) for row in rows) and settles(rows, leaders, key):
+            keys.remove(key)
+    left_out = (*besides, *(POWER_KEYS if set(besides) & set(POWER_KEYS) else ()))
+    return [key for key in keys if key not in left_out]
+
+
+def _may_follow(row: Row, key: str) -> bool:
+    """False where the row shows that the key was set by hand."""
+    usual = {"selected": row.get("subcarriers"), "file2": row.get("file")}.get(key)
+    if key == "cyclic_prefix":
+        taps = {"iid": row.get("subcarriers"), "multipath": row.get("taps"), "awgn": 1}.get(row.get("channel", ""))
+        usual = taps - 1 if taps else None
+    return usual is None or row.get(key) in (None, usual)
+
+
+def with_defaults(rows: Sequence[Row]) -> list[Row]:
+    """Copies in which an empty cell that stands for the default holds it.
+
+    A key is mostly empty because another one makes it pointless. Where a row with the same other keys has it, that is
+    not so: the file is older than the key, or the default is left out, as `classic` does with its detector.
+    """
+    keys = [key for key in _KEYS if key not in _SAMPLING_KEYS and len({row.get(key) for row in rows}) > 1]
+
+    @cache
+    def having(key: str, others: tuple[str, ...]) -> set[tuple[Any, ...]]:
+        return {values(row, others) for row in rows if row.get(key) is not None}
+
+    def defaults(row: Row) -> Row:
+        others = tuple(key for key in keys if row.get(key) is not None or default(key) is None)
+        return {key: default(key) for key in keys if key not in others and values(row, others) in having(key, others)}
+
+    return [row | defaults(row) for row in rows]
+
+
+def swept_key(rows: Sequence[Row]) -> str:
+    """What curves run along: the power, or where that is fixed, the numeric key with the most values."""
+    keys = telling_keys(rows, besides=_SAMPLING_KEYS)
+    counts = {key: len({row[key] for row in rows if is_number(row.get(key))}) for key in keys}
+    power = power_key(rows)
+    return power if power in keys or max(counts.values(), default=0) < 2 else max(counts, key=lambda key: counts[key])
+
+
+def split(rows: Sequence[Row], along: str) -> tuple[list[Row], list[str]]:
+    """The rows, and the columns that tell their curves apart, so that no curve has two points in one place.
+
+    Where the keys do not suffice, it is the seed, the file (`results`), a column of the user's, or at last a `run`
+    number, which these rows then have.
+    """
+    keys = telling_keys(rows, besides=(along, *_SAMPLING_KEYS))
+    place = [power_key(rows) if along in POWER_KEYS else along]
+    own = [name for name, value in rows[0].items() if name not in COLUMNS and isinstance(value, str | int)]
+    for name in ("seed", *own, *_SAMPLING_KEYS[1:]):
+        if name != along and not settles(rows, [*keys, *place], name):
+            keys.append(name)
+    seen: Counter[tuple[Any, ...]] = Counter()
+    numbered = []
+    for row in rows:
+        seen[point := values(row, [*keys, *place])] += 1
+        numbered.append(row | {"run": seen[point]})
+    return (numbered, [*keys, "run"]) if len(seen) < len(rows) else (list(rows), keys)
