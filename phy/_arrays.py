@@ -3,12 +3,14 @@
 Public blocks take [..., slot] and batch over the leading axes. Kernels take contiguous [slot, frame].
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from phy._errors import InputError
+from phy._text import shown
 
 Real = NDArray[np.float64]
 Complex = NDArray[np.complexfloating[Any, Any]]
@@ -51,6 +53,43 @@ def checked_power(power: float, name: str = "power") -> float:
     return float(power)
 
 
+def checked_array(values: ArrayLike, name: str, axes: str, kinds: str = "biufc") -> NDArray[Any]:
+    """Numbers with at least the axes that `axes` names, as in "[..., slot]", and a last one that is not empty."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"{name} has rows of unequal lengths; it must be an array {axes}") from None
+    if array.dtype.kind not in kinds:
+        what = "numbers" if "c" in kinds else "real numbers" if "f" in kinds else "whole numbers"
+        raise InputError(f"{name} must hold {what}, not {array.dtype}")
+    named = len([axis for axis in axes.strip("[]").split(", ") if axis != "..."])
+    if array.ndim < named or (named and array.shape[-1] == 0):
+        raise InputError(f"{name} has the shape {array.shape}, but it must be {axes}")
+    return array
+
+
+def same_leading(**arrays: NDArray[Any]) -> tuple[int, ...]:
+    """The shape to which all axes but the last broadcast, or an error that names the arrays."""
+    try:
+        return np.broadcast_shapes(*(array.shape[:-1] for array in arrays.values()))
+    except ValueError:
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
+        raise InputError(f"the leading axes do not fit together: {shapes}") from None
+
+
+def check_range(name: str, value: Any, low: float, high: float) -> None:
+    """Refuse anything but one number in this range."""
+    if np.ndim(value) != 0 or np.asarray(value).dtype.kind not in "biuf" or not low <= value <= high:
+        raise InputError(f"{name} = {shown(value)}, but it must be one number from {low:g} to {high:g}")
+
+
+def check_whole(name: str, value: Any, low: int, high: float = np.inf) -> None:
+    """Refuse anything but one integer in this range."""
+    if np.ndim(value) != 0 or np.asarray(value).dtype.kind not in "biu" or not low <= value <= high:
+        end = f" to {high}" if high < np.inf else ""
+        raise InputError(f"{name} = {shown(value)}, but it must be a whole number from {low}{end}")
+
+
 def same_shape(**arrays: ArrayLike) -> list[NDArray[Any]]:
     """Broadcast the arrays against each other, or name the shapes that do not fit."""
     try:
@@ -58,6 +97,11 @@ def same_shape(**arrays: ArrayLike) -> list[NDArray[Any]]:
     except ValueError:
         shapes = ", ".join(f"{name} {np.shape(array)}" for name, array in arrays.items())
         raise InputError(f"the shapes do not fit together: {shapes}") from None
+
+
+def batched(frames: int, size: int) -> Iterator[tuple[int, int]]:
+    """The number and the length of each batch."""
+    return enumerate(min(size, frames - start) for start in range(0, frames, size))
 
 
 def one_of(name: str, value: object, choices: tuple[str, ...]) -> None:

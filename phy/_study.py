@@ -17,10 +17,9 @@ from phy.engine._state import State
 from phy.engine._track import Track
 from phy.engine._work import Goal, Source
 from phy.link._batch import Link
-from phy.link._statistics import progress
-from phy.link._tally import FIELDS
+from phy.link._exact import exact_values
+from phy.link._results import FIELDS, progress
 from phy.report._table import Row, make_rows
-from phy.scenario._exact import exact_values
 from phy.scenario._points import Point
 
 _MOST_SHARING = 256  # points of one source; beyond that the shared draws are a negligible part of the work
@@ -31,13 +30,13 @@ class Study:
         self.points, self._state = points, state
         sharing: dict[tuple[int, int], list[int]] = {}
         for i in sorted(range(len(points)), key=lambda i: points[i].setting.power):
-            sharing.setdefault((id(points[i].system), points[i].keys["seed"]), []).append(i)
+            sharing.setdefault((id(points[i].system), points[i].plan.seed), []).append(i)
         sources, tracks = [], {}
         groups = [
             g[start : start + _MOST_SHARING] for g in sharing.values() for start in range(0, len(g), _MOST_SHARING)
         ]
         for group in groups:
-            system, seed = points[group[0]].system, points[group[0]].keys["seed"]
+            system, seed = points[group[0]].system, points[group[0]].plan.seed
             link = Link(system, tuple(points[i].setting for i in group))
             sources.append(Source(link, seed, system.batch_frames, len(FIELDS)))
             for i in group:
@@ -49,6 +48,14 @@ class Study:
     @property
     def finished(self) -> bool:
         return all(track.stop for track in self.tracks)
+
+    def outdated(self) -> list[Point]:
+        """The points that are saved only as they were before a correction of their physics."""
+
+        def saved(fingerprint: str, point: Point) -> bool:
+            return self._state is not None and any(self._state.checkpoints(_name(fingerprint, point)))
+
+        return [p for p in self.points if any(saved(old, p) for old in p.former) and not saved(p.fingerprint, p)]
 
     def run(
         self, workers: int | None, client: Any, stopped: Callable[[], bool], on_progress: Callable[[float, float], None]
@@ -68,18 +75,24 @@ class Study:
         deadline, given = time.monotonic() + theory_seconds, []
         for i in which:
             point = self.points[i]
-            exact = exact_values(point) if time.monotonic() < deadline else {}
+            exact = exact_values(point.plan, point.system, point.setting) if time.monotonic() < deadline else {}
             given.append(
                 point.keys | exact | {"stop": self.tracks[i].stop or "interrupted", "fingerprint": point.fingerprint}
             )
         return make_rows(given, np.array([self.tracks[i].now.tally for i in which]))
 
 
+def _name(fingerprint: str, point: Point) -> str:
+    return f"{fingerprint}-{point.plan.seed}"
+
+
 def _goal(point: Point) -> Goal:
-    keys = point.keys
-    measure = partial(progress, sending=keys["measure"] == "link", target_precision=keys["target_precision"])
-    name = f"{point.fingerprint}-{keys['seed']}"
-    return Goal(name, keys["frames"], keys["target_errors"], keys["target_precision"], measure)
+    plan = point.plan
+    measure = partial(
+        progress, measure=plan.measure, scored=plan.scheme.has_powers, target_precision=plan.target_precision
+    )
+    name = _name(point.fingerprint, point)
+    return Goal(name, point.keys["frames"], plan.target_errors, plan.target_precision, measure)
 
 
 @contextlib.contextmanager

@@ -10,16 +10,14 @@ from phy.blocks._constellation import constellation, demodulate, modulate
 from phy.blocks._estimation import estimate_channel
 from phy.blocks._ofdm import demap_subcarriers, map_subcarriers, ofdm_demodulate, ofdm_modulate
 from phy.blocks._selection import Slots, select
-from phy.blocks.allocation._rule import allocate
+from phy.blocks.allocation._allocate import allocate
 from phy.blocks.allocation._waterfilling import waterfill
-from phy.blocks.channels._model import (
-    AwgnChannel,
-    Channel,
-    ChannelModel,
-    IidChannel,
-    MeasuredChannel,
-    MultipathChannel,
-)
+from phy.blocks.channels._awgn import AwgnChannel
+from phy.blocks.channels._channel import Channel
+from phy.blocks.channels._file import MeasuredChannel
+from phy.blocks.channels._iid import IidChannel
+from phy.blocks.channels._model import ChannelModel
+from phy.blocks.channels._multipath import MultipathChannel
 from phy.blocks.channels._propagation import add_noise, convolve
 from phy.blocks.detection._detect import detect, relay
 

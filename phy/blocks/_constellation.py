@@ -6,6 +6,7 @@ the reflected Gray code around the circle, starting at +1.
 """
 
 import math
+import re
 from dataclasses import dataclass
 from functools import cache
 
@@ -14,10 +15,15 @@ from numpy.typing import ArrayLike
 
 from phy._arrays import Complex, Int, Real, one_of, same_shape
 from phy._errors import InputError
+from phy._kinds import OneOf
 from phy.kernels._jit import inline, kernel
 from phy.kernels._lanes import Lanes, floor, least
 
 MODULATIONS = {"bpsk": 1, "qpsk": 2, "8psk": 3, "16psk": 4, "16qam": 4, "64qam": 6, "256qam": 8}
+NAMES = OneOf(
+    {name: re.sub(r"(\d+)", r"\1-", name).upper() for name in MODULATIONS},
+    {"2psk": "bpsk", "4psk": "qpsk", "4qam": "qpsk"} | {n[-3:] + n[:-3]: n for n in MODULATIONS if n[0].isdigit()},
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +83,13 @@ def constellation_of(modulation: str) -> Constellation:
     axis = step * levels[(signs[:, 1::2] == 1).all(axis=1), 0]
     points = step * (levels[:, 0] + 1j * levels[:, 1])
     return Constellation(bits, points, side // 2, step if side > 2 else 1.0, axis, grid)
+
+
+@cache
+def least_distance(modulation: str, with_zero: bool) -> float:
+    """The smallest distance among the points and, if a slot can be off, zero."""
+    points = np.append(constellation_of(modulation).points, [0] * with_zero)
+    return float(np.abs(points[:, None] - points)[np.triu_indices(len(points), 1)].min())
 
 
 def label_bits(labels: ArrayLike, width: int) -> Int:

@@ -1,14 +1,71 @@
-"""Channel estimates from full-band pilots."""
+"""What the nodes know of a channel: the truth, or an estimate."""
 
 import math
+from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phy._arrays import Complex, one_of
+from phy._arrays import Complex, checked_array, checked_power, one_of
 from phy._errors import InputError
+from phy._kinds import Whole
+from phy._parts import Part, key
 from phy.blocks.channels._model import ChannelModel
 from phy.kernels._noise import complex_normal
+
+
+@dataclass(frozen=True, kw_only=True)
+class Csi(Part):
+    perfect: ClassVar[bool] = False
+    uses_power: ClassVar[bool] = False
+
+    def check(self, model: ChannelModel) -> None:
+        """Refuse a channel that it cannot estimate."""
+
+    def estimate(self, response: Complex, noise: Complex, model: ChannelModel, power: float) -> Complex:
+        """ĥ for the responses [..., N], given CN(0, 1) noise of that shape."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Perfect(Csi):
+    name, title, perfect = "perfect", "perfect CSI", True
+
+
+@dataclass(frozen=True, kw_only=True)
+class LeastSquares(Csi):
+    """ĥ = h + CN(0, σ²), with σ² = N/(P·pilots)."""
+
+    name, title, uses_power = "ls", "LS estimates", True
+
+    pilots: int = key(1, Whole(1, 10**9), "full-band pilot symbols, each of power P")
+
+    def estimate(self, response: Complex, noise: Complex, model: ChannelModel, power: float) -> Complex:
+        return response + math.sqrt(model.subcarriers / (power * self.pilots)) * noise
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lmmse(LeastSquares):
+    """The least-squares estimate times R(R + σ²I)⁻¹, with the model's R = E[hhᴴ]."""
+
+    name, title, mistaken = "lmmse", "LMMSE estimates", ("mmse",)
+
+    def check(self, model: ChannelModel) -> None:
+        model.modes()
+
+    def estimate(self, response: Complex, noise: Complex, model: ChannelModel, power: float) -> Complex:
+        from scipy import fft
+
+        least_squares = super().estimate(response, noise, model, power)
+        strengths, vectors = model.modes()
+        weights = strengths / (strengths + model.subcarriers / (power * self.pilots))
+        if vectors is None:
+            return np.asarray(fft.fft(fft.ifft(least_squares)[..., : len(weights)] * weights, model.subcarriers))
+        return np.asarray((least_squares @ vectors.conj() * weights) @ vectors.T)
+
+
+KNOWLEDGE: list[type[Csi]] = [Perfect, LeastSquares, Lmmse]
 
 
 def estimate_channel(
@@ -24,22 +81,10 @@ def estimate_channel(
     array([1., 1.])
     """
     one_of("csi", csi, ("ls", "lmmse"))
-    if not (power > 0 and pilots >= 1):
+    if not (checked_power(power) > 0 and checked_power(pilots, "pilots") >= 1):
         raise InputError("an estimate needs a positive power and at least one pilot")
-    response = np.asarray(response)
-    return estimate(response, complex_normal(rng, response.shape), model, power * pilots, csi)
-
-
-def estimate(response: Complex, noise: Complex, model: ChannelModel, pilot_energy: float, csi: str) -> Complex:
-    """The estimate for given CN(0, 1) noise."""
-    from scipy import fft
-
-    variance = model.subcarriers / pilot_energy
-    least_squares = response + math.sqrt(variance) * noise
-    if csi == "ls":
-        return least_squares
-    strengths, vectors = model.modes()
-    weights = strengths / (strengths + variance)
-    if vectors is None:
-        return fft.fft(fft.ifft(least_squares)[..., : len(weights)] * weights, model.subcarriers)
-    return (least_squares @ vectors.conj() * weights) @ vectors.T
+    response = checked_array(response, "response", "[..., N]")
+    if response.shape[-1] != model.subcarriers:
+        raise InputError(f"response has the shape {response.shape}, but the model has N = {model.subcarriers}")
+    part = (LeastSquares if csi == "ls" else Lmmse)(pilots=pilots)
+    return part.estimate(response, complex_normal(rng, response.shape), model, power)

@@ -1,12 +1,13 @@
 """Which subcarriers carry a frame, and how the hops' subcarriers are matched into slots."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phy._arrays import Int, Real, checked_gains, from_columns, one_of, same_shape
-from phy._errors import InputError
+from phy._arrays import Int, Real, check_whole, checked_gains, from_columns, one_of, same_shape
+from phy._parts import OwnPart, Part
 from phy.kernels._jit import kernel
 from phy.kernels._noise import exponential, gamma
 
@@ -35,20 +36,50 @@ def select(
     one_of("pairing", pairing, ("rank", "index"))
     gains = same_shape(g1=checked_gains(g1, "g1"), g2=checked_gains(g1 if g2 is None else g2, "g2"))
     *leading, subcarriers = gains[0].shape
-    if not 1 <= selected < subcarriers:
-        raise InputError(f"selected = {selected}, but it must be from 1 to {subcarriers - 1}")
+    check_whole("selected", selected, 1, subcarriers - 1)
     flat = [np.array(g.reshape(-1, subcarriers), order="C") for g in gains]
-    numbers = rank_hops(flat, selected + 1, selection == "centralized")
+    numbers = (Centralized() if selection == "centralized" else Decentralized()).rank(flat, selected + 1)
     if pairing == "index":
         numbers = [np.take_along_axis(n, pair_by_index(n, selected), axis=0) for n in numbers]
     return Slots(*(from_columns(n, tuple(leading)) for n in numbers))
 
 
-def rank_hops(gains: list[Real], count: int, centralized: bool) -> list[Int]:
-    """Each hop's `count` best subcarriers [rank, frame], from its gains [frame, N]."""
-    if centralized:
+@dataclass(frozen=True, kw_only=True)
+class Selection(Part):
+    centralized: ClassVar[bool] = False  # whether water-filling works on the link gain
+
+    def rank(self, gains: list[Real], count: int) -> list[Int]:
+        """Each hop's `count` best subcarriers [rank, frame], from its gains [frame, N]."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decentralized(Selection):
+    name, spellings = "decentralized", ("decentralised",)
+
+    def rank(self, gains: list[Real], count: int) -> list[Int]:
+        return [_rank(g, count) for g in gains]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Centralized(Selection):
+    name, spellings, centralized = "centralized", ("centralised",), True
+
+    def rank(self, gains: list[Real], count: int) -> list[Int]:
         return [_rank(np.minimum(gains[0], gains[-1]), count)] * len(gains)
-    return [_rank(g, count) for g in gains]
+
+
+@dataclass(frozen=True, kw_only=True)
+class OwnSelection(Selection, OwnPart):
+    signature = "f(g1, g2)"
+
+    def rank(self, gains: list[Real], count: int) -> list[Int]:
+        answer = self.own.pair(self.own.call(gains[0].copy(), gains[-1].copy()), "each hop's priorities")
+        priorities = (self.own.array(hop, "priorities", "[frame, N]", gains[0].shape) for hop in answer[: len(gains)])
+        return [_rank(np.ascontiguousarray(hop, float), count) for hop in priorities]
+
+
+SELECTIONS: list[type[Selection]] = [Decentralized, Centralized]
 
 
 def pair_by_index(numbers: Int, selected: int) -> Int:
@@ -106,7 +137,7 @@ def _rank_few(gains: Real, count: int) -> Int:
     for f in range(frames):
         bar = np.inf
         for pile in range(count):
-            top = 0.0
+            top = -np.inf
             for n in range(pile, subcarriers, count):
                 top = max(top, gains[f, np.uint64(n)])
             bar = min(bar, top)

@@ -10,7 +10,7 @@ from phy._errors import InputError
 from phy._files import read_text
 from phy._version import __version__
 from phy.cli import _inspect, _recordings, _results
-from phy.cli._options import SCENARIO, Assignments
+from phy.cli._options import SCENARIO, Assignments, Functions
 
 app = typer.Typer(
     help="Simulate OFDM index modulation over one hop or a relay. Start with: ofdm-im run paper link",
@@ -41,6 +41,7 @@ def _options(
 def run(
     scenarios: Annotated[list[str], Argument(metavar="SCENARIO...", help=SCENARIO)],
     assignments: Assignments = None,
+    functions: Functions = None,
     out: Annotated[Path, Option(metavar="DIR", help="Where the results, figures and saved state go.")] = Path(
         "results"
     ),
@@ -55,7 +56,7 @@ def run(
         raise InputError(f"--workers {workers}, but it must be at least 1")
     from phy.cli import _run
 
-    _run.run(scenarios, assignments or [], out, workers, scheduler, fresh, not no_plot, quiet)
+    _run.run(scenarios, assignments or [], functions or [], out, workers, scheduler, fresh, not no_plot, quiet)
 
 
 @app.command("list")

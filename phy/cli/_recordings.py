@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from phy._text import printable, tell
-from phy.cli._options import SCENARIO, Assignments
+from phy.cli._options import SCENARIO, Assignments, Functions
 
 
 def record(
@@ -15,25 +15,30 @@ def record(
     payload: Annotated[Path, Option(metavar="FILE", help="The file to send.")],
     out: Annotated[Path, Option(metavar="DIR", help="Where the recordings go.")],
     assignments: Assignments = None,
+    functions: Functions = None,
 ) -> None:
     """Send a file, and write each hop's waveforms as SigMF."""
     from phy.recording import _record
+    from phy.scenario._ideas import load_functions
     from phy.scenario._points import Builder
     from phy.scenario._scenario import load, overrides
 
-    loaded = load(scenario, overrides(assignments or []) | {"measure": "link", "domain": "time"}, "--set")
-    frames, packets = _record.record(Builder(tell).points(loaded), payload, out)
+    keys = overrides(assignments or []) | {"measure": "link", "domain": "time"}
+    loaded = load(scenario, keys, "--set", load_functions(functions or []))
+    frames, packets = _record.record(Builder(tell).points(loaded, also_used=["spacing_khz"]), payload, out)
     print(printable(f"sent {payload} (packets: {packets:,}, frames: {frames:,}); the recordings are in {out}"))
 
 
 def decode(
     folder: Annotated[Path, Argument(metavar="DIR", help="A folder that `record` wrote.")],
     out: Annotated[Path, Option(metavar="FILE", help="The recovered file.")],
+    functions: Functions = None,
 ) -> None:
     """Recover the file from the last received recording."""
     from phy.recording import _decode
+    from phy.scenario._ideas import load_functions
 
-    print(printable(_decode.decode(folder, out, tell)))
+    print(printable(_decode.decode(folder, out, tell, load_functions(functions or []))))
 
 
 COMMANDS: list[Callable[..., None]] = [record, decode]

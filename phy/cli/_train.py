@@ -9,12 +9,11 @@ from phy._errors import InputError, require_extra
 from phy._files import prepare_outputs
 from phy._text import duration, printable, tell
 from phy.engine._work import stream
+from phy.link._system import Purpose
 from phy.readers._weights import write_weights
 from phy.report._roles import telling_keys
 from phy.scenario._points import Builder
 from phy.scenario._scenario import load, overrides
-
-_OWN_STREAMS = 1000  # added to each purpose, so that no run ever sees the channels that were trained on
 
 
 def train(source: str | None, assignments: Sequence[str], objective: str, steps: int, out: Path) -> None:
@@ -24,14 +23,14 @@ def train(source: str | None, assignments: Sequence[str], objective: str, steps:
     require_extra("tf", "train")
     keys = ({} if source else {"snr_db": [-10, 20]}) | overrides(assignments)
     scenario = load(source, keys | {"measure": objective, "allocation": "uniform", "weights": None}, "--set")
-    points = Builder(tell).points(scenario)
+    points = Builder(tell).points(scenario, also_used=["allocation"])
     first = points[0].keys
     if swept := telling_keys([point.keys for point in points], besides=["snr_db"]):
         raise InputError(
             f"a network is trained for one system over a range of snr_db; fix {', '.join(swept)} with --set"
         )
-    if first["scheme"] != "adaptive" or first["selected"] == "auto" or first["csi"] != "perfect":
-        raise InputError('train needs scheme = "adaptive", csi = "perfect" and a number for selected')
+    if first["scheme"] != "adaptive" or first["selected"] == "auto" or not points[0].system.knows_channels:
+        raise InputError('train needs scheme = "adaptive", perfect and present knowledge, and a number for selected')
     prepare_outputs(out.parent, out.name)
 
     from phy.tf._training import fit
@@ -45,9 +44,10 @@ def train(source: str | None, assignments: Sequence[str], objective: str, steps:
     snr_db = (min(point.keys["snr_db"] for point in points), max(point.keys["snr_db"] for point in points))
     layers = fit(
         points[0].system,
+        points[0].setting,
         snr_db,
         steps,
-        lambda step, purpose: stream(first["seed"], step, _OWN_STREAMS + purpose),
+        lambda step, purpose: stream(first["seed"], step, Purpose.TRAINING + purpose),
         report,
     )
     write_weights(out, layers, first["selected"], snr_db, objective)

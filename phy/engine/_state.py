@@ -1,8 +1,8 @@
 """Saved state: each point's checkpoints, under its fingerprint.
 
-The file is text. A header line gives the format and the number of lines; each further line holds one point, as a
-checksum and JSON. It is replaced in one step, and the copy before it is kept, so a file that is cut off or damaged
-anywhere costs only what came after that copy.
+The file is text. A header line gives the format, the tally's fields and the number of lines; each further line holds
+one point, as a checksum and JSON. It is replaced in one step, and the copy before it is kept, so a file that is cut off
+or damaged anywhere costs only what came after that copy.
 """
 
 import contextlib
@@ -94,15 +94,15 @@ class State:
         header = _opened(lines[0]) if lines else None
         if not isinstance(header, dict):
             return False
-        if header.get("ofdm-im state") != FORMAT or header.get("fields") != self._fields:
+        if header.get("ofdm-im state") != FORMAT or not set(header["fields"]) <= set(self._fields):
             raise InputError(f"{file}: written by a newer ofdm-im; upgrade, or start over with --fresh")
+        places = [self._fields.index(name) for name in header["fields"]]  # fields that came later are 0
         points = [point for point in map(_opened, lines[1:]) if isinstance(point, list)]
         for fingerprint, rows in points:
             saved = self._saved.setdefault(fingerprint, {})
             for frames, errors, precision, tally in rows:
-                saved[frames] = Checkpoint(
-                    frames, np.array(tally), errors, math.inf if precision is None else precision
-                )
+                whole = np.bincount(places, tally, len(self._fields)).astype(np.float64)
+                saved[frames] = Checkpoint(frames, whole, errors, math.inf if precision is None else precision)
             self._lines[fingerprint] = self._line(fingerprint, saved)
         return len(points) == header["points"]
 

@@ -15,7 +15,7 @@ from phy.blocks._bits import Frames, with_complementary
 from phy.blocks._constellation import bit_labels
 from phy.blocks.detection import _soft
 from phy.blocks.detection._hypotheses import Observation
-from phy.blocks.schemes._scheme import Scheme
+from phy.blocks.schemes._slotted import Slotted
 
 
 class Code(Protocol):
@@ -56,15 +56,18 @@ class _Interleaved:
 class TwoLevelCode:
     """`make_code(n, what)` gives a code of length n; `what` names the codeword in a refusal."""
 
-    def __init__(self, scheme: Scheme, selected: int, block_frames: int, make_code: Callable[[int, str], Code]) -> None:
+    def __init__(
+        self, scheme: Slotted, selected: int, block_frames: int, make_code: Callable[[int, str], Code]
+    ) -> None:
         self.block_frames, self._selected, self._width = block_frames, selected, scheme.constellation.bits
-        symbols = selected / 2 + 2.0**-selected if scheme.complementary else selected  # the mean of max(A, 1)
+        symbols = scheme.mean_symbols(selected)
         self._index = _Interleaved(make_code(block_frames * selected, "index")) if scheme.complementary else None
         self._symbol = _Interleaved(make_code(round(block_frames * symbols * self._width), "symbol"))
         self.index_bits = self._index.k if self._index else 0
+        self.bits = self.index_bits + self._symbol.k  # information bits in a block
 
     def random_message(self, rng: np.random.Generator, frames: int) -> Message:
-        bits = rng.integers(0, 2, (frames // self.block_frames, self.index_bits + self._symbol.k), np.uint8)
+        bits = rng.integers(0, 2, (frames // self.block_frames, self.bits), np.uint8)
         return Message(bits[:, : self.index_bits], bits[:, self.index_bits :])
 
     def encode(self, message: Message) -> Frames:
@@ -86,7 +89,7 @@ class TwoLevelCode:
     def count_errors(self, sent: Message, got: Message) -> Int:
         """Information bits, their errors and those among them in codeword A, [3, block]."""
         index, symbol = ((a != b).sum(axis=1) for a, b in zip(sent, got))
-        return np.array([np.full(len(index), self.index_bits + self._symbol.k), index + symbol, index], np.int32)
+        return np.array([np.full(len(index), self.bits), index + symbol, index], np.int32)
 
     def _patterns(self, index: Int) -> Bool:
         if self._index is None:

@@ -1,17 +1,21 @@
 """A transmitter and a receiver for real payloads. Both work from the known channels alone."""
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 
 from phy._arrays import Complex
 from phy.blocks._bits import Frames, some_frames
-from phy.blocks.channels._model import Channel
-from phy.link._air import powers_of, receive, transmit
-from phy.link._slots import lay_out, rank
-from phy.link._system import Setting, System, observe
+from phy.blocks._ofdm import ofdm_demodulate, ofdm_modulate
+from phy.blocks.channels._channel import Channel
+from phy.link._nodes import grid_of, observe, on_slots, phases_of, symbols_of
+from phy.link._slots import Layout, lay_out, rank
+from phy.link._system import Setting, System
 
 
 class Modem:
-    """For a run of frames whose known responses are [frame, hop, N]. Frames are [slot, frame], with room for any S."""
+    """For a run of frames whose known responses are [frame, hop, N]. With `auto`, frames have room for any S."""
 
     def __init__(self, system: System, setting: Setting, responses: Complex) -> None:
         self._system, self._setting = system, setting
@@ -22,22 +26,33 @@ class Modem:
         for layout, places in zip(self._layouts, self._places):
             self.selected[places] = layout.gains.selected
 
-    def modulate(self, hop: int, frames: Frames) -> Complex:
-        """The samples [frame, prefix + N]."""
-        system = self._system
-        samples = np.empty((len(self.selected), system.prefix + system.subcarriers), complex)
+    def grid(self, hop: int, frames: Any) -> Complex:
+        """What is sent on all subcarriers, [frame, N]."""
+        system, setting = self._system, self._setting
+        grid = np.empty((len(self.selected), system.subcarriers), complex)
         for layout, places in zip(self._layouts, self._places):
-            slots = layout.gains.slots
-            own = some_frames(Frames(frames.active[:slots], frames.labels[:slots]), layout.frames)
-            symbols = system.scheme.constellation.symbols(own.labels, powers_of(self._setting, layout, hop, own))
-            samples[places] = transmit(system, layout, hop, symbols)
-        return samples
+            own = frames
+            if layout.frames is not None:
+                own = some_frames(Frames(*(array[: layout.gains.slots] for array in frames)), layout.frames)
+            grid[places] = grid_of(system, setting, layout, hop, symbols_of(system, setting, layout, hop, own))
+        return grid
 
-    def demodulate(self, hop: int, samples: Complex) -> Frames:
-        system, shape = self._system, (self._system.ranked, len(self.selected))
+    def modulate(self, hop: int, frames: Any) -> Complex:
+        """The samples [frame, prefix + N]."""
+        return ofdm_modulate(self.grid(hop, frames), self._system.prefix)
+
+    def demodulate(self, hop: int, samples: Complex) -> Any:
+        if self._system.selected is not None:
+            return self._decide(self._layouts[0], hop, samples)
+        shape = (self._system.ranked, len(self.selected))
         frames = Frames(np.zeros(shape, bool), np.zeros(shape, np.uint8))
         for layout, places in zip(self._layouts, self._places):
-            z = receive(system, layout, hop, layout.rows(samples), self._known[hop])
-            for whole, part in zip(frames, system.scheme.decide(observe(system, self._setting, layout.gains, hop, z))):
+            for whole, part in zip(frames, self._decide(layout, hop, samples[places])):
                 whole[: len(part), places] = part
         return frames
+
+    def _decide(self, layout: Layout, hop: int, samples: Complex) -> Any:
+        system, setting, known = self._system, self._setting, [self._known[hop]]
+        z = on_slots(layout, hop, [ofdm_demodulate(samples, system.prefix)], known)
+        seen = observe(system, setting, layout, hop, z)
+        return setting.detector.decide(system.scheme, seen, partial(phases_of, layout, hop, known))

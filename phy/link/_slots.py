@@ -6,8 +6,9 @@ import numpy as np
 
 from phy._arrays import Complex, Int, Real, take_frames
 from phy.blocks._gains import Gains
-from phy.blocks._selection import pair_by_index, rank_hops
-from phy.blocks.channels._model import Channel, response_at
+from phy.blocks._selection import pair_by_index
+from phy.blocks.channels._channel import Channel, response_at
+from phy.kernels._jit import kernel
 from phy.link._system import Setting, System
 
 
@@ -34,18 +35,33 @@ class Layout:
     def response(self, hop: int, channel: Channel) -> Complex:
         """The response of the batch's channel on these frames' slots, [slot, frame]."""
         frames = np.arange(self.gains.frames) if self.frames is None else self.frames
-        return response_at(channel, frames, self.numbers[hop])
+        return response_at(channel, frames, np.ascontiguousarray(self.numbers[hop]))
+
+    def channel(self, channel: Channel) -> Channel:
+        """These frames' part of the batch's channel."""
+        return channel if self.frames is None else channel._take(self.frames)
 
 
 def rank(system: System, gains: list[Real]) -> Ranking:
     """Rank each hop's known gains [frame, N]."""
-    if system.scheme.selects:
-        numbers = rank_hops(gains, system.ranked, system.centralized)
-    else:
-        numbers = [np.repeat(np.arange(system.subcarriers)[:, None], len(gains[0]), axis=1)] * system.hops
-    return Ranking(
-        [g.reshape(-1).take(n + np.arange(0, g.size, system.subcarriers)) for g, n in zip(gains, numbers)], numbers
-    )
+    if not system.scheme.selects:
+        places = system.scheme.places()
+        numbers = np.broadcast_to(places[:, None], gains[0].shape[::-1])
+        return Ranking([_columns(g, places) for g in gains], [numbers] * system.hops)
+    ranked = system.selection.rank(gains, system.ranked)
+    starts = np.arange(0, gains[0].size, system.subcarriers)
+    return Ranking([g.reshape(-1).take(n + starts) for g, n in zip(gains, ranked)], ranked)
+
+
+@kernel
+def _columns(gains: Real, places: Int) -> Real:
+    """gains[:, places].T, a few frames at a time so that what is read stays in cache."""
+    out = np.empty((len(places), len(gains)))
+    for start in range(0, len(gains), 8):
+        for k, place in enumerate(places):
+            for f in range(start, min(start + 8, len(gains))):
+                out[k, f] = gains[f, place]
+    return out
 
 
 def lay_out(system: System, setting: Setting, ranking: Ranking) -> list[Layout]:

@@ -1,14 +1,14 @@
 """From tallies to estimates, standard errors and 95% intervals. Everything works on arrays of tallies."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from phy._arrays import Real
-from phy.link._tally import named
+from phy.link._tally import Sums
 
 Z95 = 1.959963984540054
-Sums = Mapping[str, Real]
 
 
 def mean_and_error(sums: Sums, name: str) -> tuple[Real, Real]:
@@ -17,11 +17,6 @@ def mean_and_error(sums: Sums, name: str) -> tuple[Real, Real]:
     with np.errstate(all="ignore"):
         spread = np.maximum(sums[f"{name}_sq"] - total**2 / samples, 0.0)
         return total / sums["frames"], np.sqrt(spread * _bessel(samples)) / sums["frames"]
-
-
-def sum_of_squares(mean: float, error: float, frames: float, samples: float) -> float:
-    """The inverse of `mean_and_error`."""
-    return ((error * frames) ** 2 * (samples - 1) + (mean * frames) ** 2) / samples
 
 
 def _bessel(samples: Real) -> Real:
@@ -60,16 +55,8 @@ def ber_interval(ber: Real, error: Real, samples: Real) -> tuple[Real, Real]:
         return rate_interval(ber, np.where(error > 0, effective, samples))
 
 
-def progress(tallies: Real, sending: bool, target_precision: float | None) -> tuple[Real, Real]:
-    """What the stop rules look at: the failed samples, and the interval's larger half as a share of the estimate.
-
-    The share is exact where it might meet the target; elsewhere it is the normal interval's, which is smaller.
-    """
-    sums = named(tallies)
-    value, error = ber_and_error(sums) if sending else mean_and_error(sums, "capacity")
-    with np.errstate(all="ignore"):
-        share = Z95 * error / value
-        if sending and target_precision is not None and (near := share <= target_precision).any():
-            low, high = ber_interval(value[near], error[near], sums["samples"][near])
-            share[near] = np.maximum(high / value[near] - 1, 1 - low / value[near])
-    return sums["failed"], np.where(np.isnan(share), np.inf, share)
+def restored(name: str, row: Mapping[str, Any], samples: float, column: str = "", scale: float = 1) -> dict[str, float]:
+    """The inverse of `mean_and_error`: a field and its squares, from its column and that one's standard error."""
+    column, frames = column or name, row["frames"]
+    mean, error = scale * row[column], scale * row[f"{column}_se"] if samples > 1 else 0.0
+    return {name: mean * frames, f"{name}_sq": ((error * frames) ** 2 * (samples - 1) + (mean * frames) ** 2) / samples}

@@ -2,60 +2,66 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from phy._arrays import Complex
-from phy.blocks._gains import Gains
+from phy._parts import OwnPart
+from phy.blocks._estimation import Csi
+from phy.blocks._selection import Selection
 from phy.blocks.allocation._rule import Rule
-from phy.blocks.channels._model import ChannelModel, IidChannel
-from phy.blocks.detection._hypotheses import Observation
+from phy.blocks.channels._iid import IidChannel
+from phy.blocks.detection._detector import Detector
+from phy.blocks.impairments._impairment import Radio
 from phy.blocks.schemes._scheme import Scheme
 
 if TYPE_CHECKING:
     from phy.link._coding import TwoLevelCode
+    from phy.link.measures._measure import Measure
 
 Streams = Callable[[int], np.random.Generator]  # a batch's generator for each purpose
 
 
 class Purpose(IntEnum):
-    """What a random stream is for. Where the hops need one each, the second hop's is one higher."""
+    """What a random stream is for. The second hop's is one higher, and each further antenna's `ANTENNA` higher."""
 
     BITS = 0
     CHANNEL = 1
     NOISE = 3
     PILOTS = 5
     PRECEDING_BITS = 7
+    OUTDATED = 9
+    OUTDATED_PILOTS = 11
+    PHASES = 13
+    TRAINING = 1000  # added to any of these, so that no run ever sees what was trained on
+    ANTENNA = 2000
 
 
 @dataclass(frozen=True)
 class System:
     """All that decides the random draws. Points with one system see the same channels, bits and noise."""
 
-    scheme: Scheme
-    channels: tuple[ChannelModel, ...]  # one a hop
+    scheme: Scheme[Any]
+    radio: Radio
     selected: int | None  # None: chosen for each frame
-    centralized: bool
+    selection: Selection
     by_index: bool
-    measure: str
+    measure: Measure
     prefix: int
     waveform: bool  # run the IFFT, prefix, convolution and FFT
-    csi: str
-    pilots: int
+    csi: Csi
     code: TwoLevelCode | None
 
     @property
     def hops(self) -> int:
-        return len(self.channels)
+        return len(self.radio.models)
 
     @property
     def subcarriers(self) -> int:
-        return self.channels[0].subcarriers
+        return self.radio.models[0].subcarriers
 
     @property
     def ranked(self) -> int:
@@ -63,10 +69,16 @@ class System:
         return self.subcarriers if self.selected is None else self.selected + self.scheme.complementary
 
     @property
+    def knows_channels(self) -> bool:
+        """Whether selection and detection both work on the true, present channels."""
+        return self.csi.perfect and self.radio.outdate is None
+
+    @property
     def draws_ranked_gains(self) -> bool:
         """Whether nothing matters but the best gains of an `iid` channel, which can be drawn without the rest."""
-        iid = isinstance(self.channels[0], IidChannel)
-        return iid and self.scheme.selects and self.csi == "perfect" and not (self.waveform or self.by_index)
+        iid = isinstance(self.radio.models[0], IidChannel) and self.radio.antennas == 1
+        placed = self.waveform or self.by_index or self.measure.needs_places or isinstance(self.selection, OwnPart)
+        return iid and self.scheme.selects and self.knows_channels and not placed
 
     @property
     def block(self) -> int:
@@ -76,9 +88,9 @@ class System:
     @property
     def batch_frames(self) -> int:
         """Few enough for the arrays to stay in cache, and enough to hide Python's share of the time."""
-        width = -(-self.ranked // 2) if self.draws_ranked_gains else self.subcarriers  # in complex values
-        values = 2**16 if self.selected is not None and self.code is None else 2**18
-        frames = min(4096, max(values // width, min(32, 2**19 // width)))
+        width = -(-self.ranked // 2) if self.draws_ranked_gains else self.subcarriers * self.radio.antennas
+        values = 2**16 if self.selected is not None and self.code is None else 2**18  # complex ones
+        frames = min(4096, max(1, values // width, min(32, 2**19 // width)))
         return max(1, (1 << (frames.bit_length() - 1)) // self.block) * self.block
 
 
@@ -88,13 +100,8 @@ class Setting:
 
     power: float
     rule: Rule
-    map_detector: bool
-    outage_snr: float
-    min_slot_snr: float
-
-
-def observe(system: System, setting: Setting, gains: Gains, hop: int, z: Complex) -> Observation:
-    """What the receiver of a hop has to go on."""
-    shape = system.scheme.constellation
-    symbol_cost = shape.bits * math.log(2) if setting.map_detector else 0.0
-    return Observation(z, gains, hop, setting.rule, setting.power, shape, symbol_cost)
+    detector: Detector
+    measure: Measure
+    outage_snr: float = 1.0
+    min_slot_snr: float = 1.0
+    baseline: Setting | None = None  # what it is held against

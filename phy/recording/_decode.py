@@ -4,7 +4,7 @@ import json
 import math
 import warnings
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,22 +13,26 @@ import numpy as np
 from phy._arrays import Complex, Int
 from phy._errors import InputError, RunError, SimulationWarning
 from phy._files import prepare_outputs, read_text, reading, replacing
+from phy._parts import keys_of
+from phy.blocks.impairments import IMPAIRMENTS
 from phy.link._modem import Modem
 from phy.readers._stored import decoding
 from phy.recording._packets import PACKET_BYTES, find_packets, packet_count
 from phy.recording._reader import Recording, open_recording, stated_rate
 from phy.recording._record import CHANNELS, FORMAT, MANIFEST, WEIGHTS
 from phy.recording._scale import find_scale, frames_to_fit
+from phy.report._table import FACTS
+from phy.scenario._keys import chosen_by
 from phy.scenario._points import Builder, Point
 from phy.scenario._scenario import blaming, load
 
 
-def decode(folder: Path, out: Path, say: Callable[[str], None]) -> str:
+def decode(folder: Path, out: Path, say: Callable[[str], None], named: Mapping[str, Any]) -> str:
     """Write the payload, with zeros in place of damaged packets. Raises `RunError` naming those, if there are any."""
     if folder.is_file():
         raise InputError(f"{folder}: is a file; give the folder that holds {MANIFEST} and the recordings")
     manifest = _read_manifest(folder / MANIFEST)
-    point, count = _receiver(folder, manifest["keys"]), packet_count(manifest["bytes"])
+    point, count = _receiver(folder, manifest["keys"], named), packet_count(manifest["bytes"])
     with open_recording(folder / f"hop{point.system.hops}-rx") as recording:
         received = _Received(point, recording, folder / CHANNELS, manifest["frames"])
         _check_rate(recording, stated_rate(folder / f"hop{point.system.hops}-tx"), received.samples_written)
@@ -127,12 +131,15 @@ def _read_manifest(path: Path) -> dict[str, Any]:
     return dict(manifest)
 
 
-def _receiver(folder: Path, keys: dict[str, Any]) -> Point:
-    """The recorded point, less its channel model: the channels that it drew are on file."""
-    keys = keys | {"channel": "awgn", "file": None, "file2": None, "csi": "perfect"}
-    keys |= {"weights": folder / WEIGHTS} if keys.get("weights") else {}
+def _receiver(folder: Path, keys: dict[str, Any], named: Mapping[str, Any]) -> Point:
+    """The recorded point, less all that lay on the way to the receiver: the channels that it knew are on file."""
+    unknown = {"csi", "versus", "ebn0_db", *FACTS, *(key.name for part in IMPAIRMENTS for key in keys_of(part))}
+    own = {key: value for key, value in keys.items() if key not in unknown and chosen_by(key)[0] not in unknown}
+    own |= {"channel": "awgn", "subcarriers": keys.get("used_subcarriers", keys.get("subcarriers"))}
+    own |= {"weights": folder / WEIGHTS} if keys.get("weights") else {}
+    own = {key: value for key, value in own.items() if chosen_by(key)[0] != "channel"}
     with blaming(str(folder / MANIFEST)):
-        return Builder(lambda notice: None).points(load(None, keys))[0]
+        return Builder(lambda notice: None).points(load(None, own, named=named))[0]
 
 
 def _read_channels(path: Path, shape: tuple[int, ...], frames: slice) -> Complex:

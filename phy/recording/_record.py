@@ -16,15 +16,15 @@ from phy._arrays import Complex, Int
 from phy._errors import InputError
 from phy._files import prepare_outputs, reading, replacing
 from phy._version import __version__
-from phy.blocks._bits import Frames
-from phy.blocks.channels._propagation import convolve
+from phy.blocks._ofdm import Signal
 from phy.engine._work import stream
+from phy.link._air import arrive
 from phy.link._draws import Draws
 from phy.link._modem import Modem
 from phy.recording._packets import packet_count, packets
 from phy.recording._sigmf import Writer
 from phy.report._roles import telling_keys
-from phy.scenario._keys import STOP_KEYS
+from phy.scenario._keys import DEFAULTS, STOP_KEYS
 from phy.scenario._points import Point
 
 FORMAT = 1
@@ -67,7 +67,10 @@ def record(points: Sequence[Point], payload_path: Path, folder: Path) -> tuple[i
         packet_of = np.concatenate(numbers)
         _write_header(channels, len(packet_of), first.responses)
 
-        rate, length = system.subcarriers * point.given["spacing_khz"] * 1e3, system.prefix + system.subcarriers
+        rate, length = (
+            system.subcarriers * point.given.get("spacing_khz", DEFAULTS["spacing_khz"]) * 1e3,
+            system.prefix + system.subcarriers,
+        )
         for name, writer in zip(names, writers):
             what = f"OFDM-IM frames as {'sent' if name.endswith('tx') else 'received'} on hop {name[3]}; N0 = 1"
             labels = (f"frame {frame}, packet {packet}" for frame, packet in enumerate(packet_of))
@@ -86,6 +89,9 @@ def _only(points: Sequence[Point]) -> Point:
         raise InputError(f"record sends through one point, and this scenario has {len(points)}; fix {swept} with --set")
     if points[0].system.code is not None:
         raise InputError('record sends uncoded packets; use --set code=none in place of code = "ldpc"')
+    radio = points[0].system.radio
+    if radio.antennas > 1 or radio.outdate is not None:
+        raise InputError("a recording holds one antenna and one channel a frame: no rx_antennas or csi_correlation")
     return points[0]
 
 
@@ -110,26 +116,28 @@ def _send(point: Point, payload: bytes) -> Iterator[_Chunk]:
     system, setting = point.system, point.setting
     queue = enumerate(packets(payload, zlib.crc32(payload)))
     number, bits = next(queue)
-    last = [np.zeros((1, system.prefix + system.subcarriers), complex)] * system.hops
+    last = [np.zeros((1, system.subcarriers), complex)] * system.hops
     for batch in itertools.count():
         draws = Draws(system, partial(stream, point.keys["seed"], batch), system.batch_frames)
-        responses = np.stack([channel.response for channel in draws.known(setting.power)], axis=1).astype("<c8")
+        known = draws.knowledge(setting.power).detecting
+        responses = np.stack([channel.response for (channel,) in known], axis=1).astype("<c8")
         modem = Modem(system, setting, responses)  # as rounded for the file, so that `decode` selects alike
         pieces, numbers = [], list[int]()
         while len(bits) and len(numbers) < draws.frames:
             piece, taken = system.scheme.split(bits, modem.selected[len(numbers) :], system.ranked)
             pieces.append(piece)
-            numbers += [number] * piece.active.shape[1]
+            numbers += [number] * piece[0].shape[-1]
             number, bits = (number, bits[taken:]) if taken < len(bits) else next(queue, (number, bits[:0]))
         used = len(numbers)
         modem = modem if used == draws.frames else Modem(system, setting, responses[:used])
-        frames = Frames(*(np.ascontiguousarray(np.concatenate(arrays, axis=1)) for arrays in zip(*pieces)))
+        frames = type(piece)(*(np.ascontiguousarray(np.concatenate(arrays, axis=1)) for arrays in zip(*pieces)))
         waveforms = []
-        for hop, channel in enumerate(draws.channels):
-            sent = modem.modulate(hop, frames)
-            received = convolve(sent, channel.taps[:used], np.concatenate([last[hop], sent[:-1]]))
-            waveforms += [sent, received + draws.noise[hop][:used]]
-            last[hop] = sent[-1:]
+        for hop, (channel,) in enumerate(draws.channels):
+            grid = modem.grid(hop, frames)
+            signal = Signal(grid, system.prefix, Signal(np.concatenate([last[hop], grid[:-1]]), system.prefix))
+            noise = draws.sample_noise[hop][0][:used]
+            waveforms += [signal.samples, arrive(system, signal, channel._take(np.arange(used)), noise)]
+            last[hop] = grid[-1:]
             frames = modem.demodulate(hop, waveforms[-1]) if hop + 1 < system.hops else frames
         yield _Chunk(responses[:used], waveforms, np.array(numbers))
         if not len(bits):

@@ -9,12 +9,14 @@ from typing import Any
 
 from phy._errors import InputError
 from phy._files import read_text, replacing
+from phy._parts import Choice
 from phy._text import shown
 from phy.report._table import COLUMNS, FORMAT, RESULT_COLUMNS, WHOLE_COLUMNS, Row, cell_text
-from phy.scenario._keys import DEFAULTS, TEXT_KEYS, WHOLE_KEYS, parse
+from phy.scenario._keys import DEFAULTS, KEYS, TEXT_KEYS, WHOLE_KEYS, parse
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")  # text that a spreadsheet would run gets an apostrophe in front
-_TEXT = (*TEXT_KEYS, "allocation", "stop", "fingerprint", "version")
+_OWN = tuple(name for name, key in KEYS.items() if isinstance(key.kind, Choice) and key.kind.own)  # any name may stand
+_TEXT = (*TEXT_KEYS, *_OWN, "stop", "power_from", "fingerprint", "version")
 _WHOLE = (*WHOLE_COLUMNS, *WHOLE_KEYS)
 
 

@@ -3,73 +3,41 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from phy._arrays import Real
 from phy._version import __version__
-from phy.link._statistics import ber_and_error, ber_interval, mean_and_error
-from phy.link._tally import named
-from phy.scenario._keys import DEFAULTS
+from phy.link import _results
+from phy.scenario._keys import FIRST_KEYS, KEYS
 
 FORMAT = 1
 Row = dict[str, Any]  # None is an empty cell
 
-KEY_COLUMNS = tuple(key for key in DEFAULTS if key != "frames")
-SCORES = ("capacity", "capacity_se", "capacity_cutset", "capacity_cutset_se", "starved", "outage", "mean_selected")
-INFORMATION = ("information", "information_se")
-HOP_INFORMATION = ("hop1_information", "hop1_information_se", "hop2_information", "hop2_information_se")
-COUNTS = ("bits", "bit_errors", "index_bits", "index_bit_errors", "frame_errors")
-RATES = ("ber", "ber_se", "ber_low", "ber_high", "hop1_ber", "fer", "goodput", "goodput_se", "ebn0_db")
-THEORY = ("capacity_theory", "outage_theory", "ber_theory")
-BLOCKS = ("blocks", "block_errors", "bler")
-SUMS = ("hop1_bit_errors", "good_bits", "bits_sq", "bit_errors_sq", "errors_times_bits")  # so that runs can be merged
-RESULT_COLUMNS = (*SCORES, *INFORMATION, *COUNTS, *RATES, *THEORY, *BLOCKS, *HOP_INFORMATION, *SUMS)
-COLUMNS = (*KEY_COLUMNS, "frames", "stop", *RESULT_COLUMNS, "fingerprint", "format", "version")
-WHOLE_COLUMNS = {"frames", *COUNTS, "blocks", "block_errors", *SUMS}
+# Released columns keep their places. Whatever else the parts declare follows them.
+_RELEASED = (
+    *FIRST_KEYS, "frames", "stop",
+    "capacity", "capacity_se", "capacity_cutset", "capacity_cutset_se", "starved", "outage", "mean_selected",
+    "information", "information_se", "bits", "bit_errors", "index_bits", "index_bit_errors", "frame_errors",
+    "ber", "ber_se", "ber_low", "ber_high", "hop1_ber", "fer", "goodput", "goodput_se", "ebn0_db",
+    "capacity_theory", "outage_theory", "ber_theory", "blocks", "block_errors", "bler",
+    "hop1_information", "hop1_information_se", "hop2_information", "hop2_information_se",
+    "hop1_bit_errors", "good_bits", "bits_sq", "bit_errors_sq", "errors_times_bits", "fingerprint", "format", "version",
+)  # fmt: skip
+
+THEORY = ("capacity_theory", "outage_theory", "ber_theory", "ber_bound")
+FACTS = ("power_from", "used_subcarriers")  # which of snr_db and ebn0_db was given; N after `exclude`
+COLUMNS = tuple(dict.fromkeys((*_RELEASED, *KEYS, *FACTS, *THEORY, *_results.COLUMNS)))
+KEY_COLUMNS = tuple(column for column in COLUMNS if column in KEYS and column not in ("frames", "ebn0_db"))
+RESULT_COLUMNS = tuple(column for column in COLUMNS if column in (*_results.COLUMNS, *THEORY))
+WHOLE_COLUMNS = _results.COUNTS
+_GIVEN = (*KEYS, *FACTS, *THEORY, "stop", "fingerprint")
 
 
 def make_rows(given: Sequence[Mapping[str, Any]], tallies: Real) -> list[Row]:
     """The rows for tallies [point, field]. `given` has each point's keys, `stop`, `fingerprint` and exact values."""
-    hops, snr_db = (np.array([row[key] for row in given], float) for key in ("hops", "snr_db"))
-    derived = {name: values.tolist() for name, values in _derive(named(tallies), hops, snr_db).items()}
-    rows = []
-    for i, known in enumerate(given):
-        filled: tuple[str, ...] = ("frames", *SCORES)
-        if known["measure"] == "information":
-            filled += INFORMATION + HOP_INFORMATION[: 2 * known["hops"]]
-        elif known["measure"] == "link":
-            filled += COUNTS + RATES + SUMS + (BLOCKS if known["code"] == "ldpc" else ())
-        row = dict.fromkeys(COLUMNS) | {c: known.get(c) for c in (*KEY_COLUMNS, "stop", *THEORY, "fingerprint")}
-        for column in filled:
-            value = derived[column][i]
-            row[column] = None if value != value else int(value) if column in WHOLE_COLUMNS else value
-        rows.append(row | {"format": FORMAT, "version": __version__})
-    return rows
-
-
-def _derive(sums: dict[str, Real], hops: Real, snr_db: Real) -> dict[str, Real]:
-    out, frames = dict(sums), sums["frames"]
-    for name in ("capacity", "capacity_cutset", "hop1_information", "hop2_information"):
-        out[name], out[f"{name}_se"] = mean_and_error(sums, name)
-    second_is_less = (hops == 2) & (out["hop2_information"] < out["hop1_information"])
-    for name in INFORMATION:
-        out[name] = np.where(second_is_less, out[f"hop2_{name}"], out[f"hop1_{name}"]) / hops
-    out["goodput"], out["goodput_se"] = (value / hops for value in mean_and_error(sums, "good_bits"))
-    out["ber"], out["ber_se"] = ber_and_error(sums)
-    out["ber_low"], out["ber_high"] = ber_interval(out["ber"], out["ber_se"], sums["samples"])
-    with np.errstate(all="ignore"):
-        return out | {
-            "starved": sums["starved"] / frames,
-            "outage": sums["outage"] / frames,
-            "mean_selected": sums["selected"] / frames,
-            "frame_errors": sums["failed"] * np.nan_to_num(frames / sums["samples"]),
-            "hop1_ber": sums["hop1_bit_errors"] / sums["bits"],
-            "fer": sums["failed"] / sums["samples"],
-            "ebn0_db": snr_db - 10 * np.log10(sums["bits"] / frames),
-            "blocks": sums["samples"],
-            "block_errors": sums["failed"],
-            "bler": sums["failed"] / sums["samples"],
-        }
+    known = [{column: row.get(column) for column in _GIVEN} for row in given]
+    for row in known:
+        row["ebn0_db"] = row["ebn0_db"] if row["power_from"] == "ebn0_db" else None
+    empty = dict.fromkeys(COLUMNS) | {"format": FORMAT, "version": __version__}
+    return [empty | row | results for row, results in zip(known, _results.derive(known, tallies))]
 
 
 def varying_keys(rows: Sequence[Row]) -> list[str]:

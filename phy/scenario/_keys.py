@@ -1,147 +1,127 @@
-"""The keys: their defaults, their ranges, and the ways in which people spell them."""
+"""The table of keys, gathered from the parts, and the way from what people type to their values."""
 
-import numbers
-import os
-import re
-from functools import cache
-from typing import Annotated, Any, Literal, get_args, get_origin
-
-import numpy as np
-from pydantic import BaseModel, BeforeValidator, Field, TypeAdapter, ValidationError
+import inspect
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from phy._errors import InputError
+from phy._kinds import File, Whole, squeezed
+from phy._own import Own, name_of
+from phy._parts import Choice, Key, Part, keys_of, lists_of
 from phy._text import shown, suggestion
+from phy.link._plan import Plan
 
 
-def _number(value: Any) -> Any:
-    """Numbers as NumPy holds them or as people type them; true and false are none."""
-    if isinstance(value, bool | np.bool_):
-        raise ValueError
-    if isinstance(value, str):
-        text = value.replace("−", "-")
-        return int(text) if re.fullmatch(r"\s*[-+]?[\d_]+\s*", text) else float(text)
-    return int(value) if isinstance(value, numbers.Integral) else value + 0.0 if isinstance(value, float) else value
+def _gather(part: type[Part], chosen_by: tuple[str, str] | None) -> Iterator[tuple[Key, tuple[str, str] | None]]:
+    """Each key below a part, with the key and the value that choose the part which declares it."""
+    for key in keys_of(part):
+        yield key, chosen_by
+        if isinstance(key.kind, Choice) and not key.kind.borrowed:
+            for name, choice in key.kind.parts.items():
+                yield from _gather(choice, (key.name, name))
+    for parts in lists_of(part).values():
+        for each in parts:
+            yield from _gather(each, chosen_by)
 
 
-def _whole(low: int, high: int) -> Any:
-    return Field(ge=low, le=high, description=f"a whole number from {low} to {high:.6g}")
-
-
-def _real(low: float, high: float) -> Any:
-    return Field(ge=low, le=high, allow_inf_nan=False, description=f"a number from {low:g} to {high:g}")
-
-
-Whole = Annotated[int, BeforeValidator(_number)]
-Number = Annotated[float, BeforeValidator(_number)]
-Text = Annotated[str, Field(min_length=1, description="text")]
-_MOST = 10**15
-
-
-class Keys(BaseModel):
-    """One point, in the order of the results' columns. None is a default that follows from other keys, or no value."""
-
-    model_config = {"defer_build": True}
-
-    snr_db: Annotated[Number, _real(-100, 300)] = None  # type: ignore[assignment]
-    measure: Literal["link", "capacity", "information"] = "link"
-    target_errors: Annotated[Whole | None, _whole(1, _MOST)] = None
-    target_precision: Annotated[Number | None, Field(gt=0, le=1, description="a share above 0, at most 1")] = None
-    seed: Annotated[Whole, _whole(0, 2**63 - 1)] = 0
-    scheme: Literal["adaptive", "ofdm", "classic"] = "adaptive"
-    hops: Annotated[Whole, Field(ge=1, le=2, description="1 or 2")] = 2
-    subcarriers: Annotated[Whole | None, _whole(2, 65536)] = None
-    selected: Annotated[Whole | None, Field(ge=1, le=65536, description="a whole number from 1, or auto")] = None
-    min_slot_snr_db: Annotated[Number, _real(-300, 300)] = 10.0
-    group: Annotated[Whole, _whole(1, 64)] = 4  # up to here, the combinations can be numbered in 64 bits
-    active: Annotated[Whole, _whole(1, 64)] = 2
-    selection: Literal["decentralized", "centralized"] = "decentralized"
-    pairing: Literal["rank", "index"] = "rank"
-    allocation: Literal["uniform", "waterfilling", "equal_snr", "joint", "learned"] = "waterfilling"
-    floor: Annotated[Number, _real(0, 1)] = 0.0
-    weights: Text = None  # type: ignore[assignment]
-    modulation: Literal["bpsk", "qpsk", "8psk", "16psk", "16qam", "64qam", "256qam"] = "qpsk"
-    detector: Literal["ml", "map"] = "ml"
-    outage_snr_db: Annotated[Number, _real(-300, 300)] = 0.0
-    channel: Literal["iid", "multipath", "awgn", "tdl", "file"] = "iid"
-    hop1_gain_db: Annotated[Number, _real(-200, 200)] = 0.0
-    hop2_gain_db: Annotated[Number, _real(-200, 200)] = 0.0
-    taps: Annotated[Whole, _whole(1, 65536)] = 8
-    decay_db: Annotated[Number, _real(0, 300)] = 0.0
-    tdl_profile: Literal["A", "B", "C", "D", "E"] = "A"
-    delay_spread_ns: Annotated[Number, _real(0, 1e6)] = 100.0
-    spacing_khz: Annotated[Number, _real(1e-3, 1e6)] = 30.0
-    file: Text = None  # type: ignore[assignment]
-    file2: Text = None  # type: ignore[assignment]
-    variable: Text = None  # type: ignore[assignment]
-    axis: Annotated[Whole | None, _whole(0, 31)] = None
-    normalize: Annotated[bool, Field(description="true or false")] = True
-    cyclic_prefix: Annotated[Whole | None, _whole(0, 65536)] = None
-    domain: Literal["auto", "time", "frequency"] = "auto"
-    csi: Literal["perfect", "ls", "lmmse"] = "perfect"
-    pilots: Annotated[Whole, _whole(1, 10**9)] = 1
-    code: Literal["none", "ldpc"] = "none"
-    code_rate: Annotated[Number, Field(gt=0, lt=1, description="a number between 0 and 1")] = 0.5
-    block_frames: Annotated[Whole, _whole(1, 10**6)] = 256
-    frames: Annotated[Whole, _whole(1, _MOST)] = 10_000
-
-
-DEFAULTS: dict[str, Any] = {name: field.default for name, field in Keys.model_fields.items()}
-WHOLE_KEYS = tuple(name for name, field in Keys.model_fields.items() if "whole" in (field.description or ""))
-PATH_KEYS = ("file", "file2", "weights")
-TEXT_KEYS = (*PATH_KEYS, "variable")
+_DECLARED = list(_gather(Plan, None))
+KEYS: dict[str, Key] = {key.name: key for key, _ in _DECLARED}
+DEFAULTS: dict[str, Any] = {name: key.default for name, key in KEYS.items()}
+WHOLE_KEYS = tuple(name for name, key in KEYS.items() if isinstance(key.kind, Whole))
+PATH_KEYS = tuple(name for name, key in KEYS.items() if isinstance(key.kind, File))
+TEXT_KEYS = tuple(name for name, key in KEYS.items() if key.kind.textual)
+PLACE_KEYS = tuple(name for name, key in KEYS.items() if key.role == "place")
 STOP_KEYS = ("frames", "target_errors", "target_precision")
-_OTHER_NAMES = ("title", "case", "format", "y")  # of a scenario as a whole
-_SPELLINGS = {
-    "centralised": "centralized",
-    "decentralised": "decentralized",
-    "2psk": "bpsk",
-    "4psk": "qpsk",
-    "4qam": "qpsk",
-    **{f"{kind}{size}": f"{size}{kind}" for kind in ("psk", "qam") for size in (8, 16, 64, 256)},
-    **{f"tdl{profile}": profile for profile in "abcde"},
-}
+POWER_KEYS = ("snr_db", "ebn0_db")
+SCENARIO_KEYS = ("title", "y", "x", "case", "format")  # of a scenario as a whole
+
+# The keys of version 0.1, in the order of its columns. Any other is in a fingerprint only if not at its default.
+FIRST_KEYS = (
+    "snr_db", "measure", "target_errors", "target_precision", "seed", "scheme", "hops", "subcarriers", "selected",
+    "min_slot_snr_db", "group", "active", "selection", "pairing", "allocation", "floor", "weights", "modulation",
+    "detector", "outage_snr_db", "channel", "hop1_gain_db", "hop2_gain_db", "taps", "decay_db", "tdl_profile",
+    "delay_spread_ns", "spacing_khz", "file", "file2", "variable", "axis", "normalize", "cyclic_prefix", "domain",
+    "csi", "pilots", "code", "code_rate", "block_frames",
+)  # fmt: skip
+
+_NAMES = {squeezed(name): name for name in (*KEYS, *SCENARIO_KEYS)} | {"normalise": "normalize"}
 
 
-def _squeezed(text: str) -> str:
-    return re.sub(r"[\s_\-‐‑–]", "", text).lower()
+def is_set(key: str, value: Any) -> bool:
+    """Whether a cell says anything that a file without it would not."""
+    return value is not None and (key in FIRST_KEYS or value != DEFAULTS[key])
 
 
-_NAMES = {_squeezed(name): name for name in (*DEFAULTS, *_OTHER_NAMES)} | {"normalise": "normalize"}
+def chosen_by(name: str) -> tuple[str, list[str]]:
+    """The key, and those of its values, under which a key exists. For a key of the link as a whole, ("", [])."""
+    choices = [choice for key, choice in _DECLARED if key.name == name and choice]
+    return (choices[0][0], [value for _, value in choices]) if choices else ("", [])
+
+
+def needs(name: str) -> str:
+    """In words, where a key has an effect."""
+    (key, values), when = chosen_by(name), KEYS[name].when
+    conditions = [f"{key} = " + " or ".join(f'"{value}"' for value in values)] if key else []
+    return ", and ".join(conditions + ([when.words] if when else []))
 
 
 def key_name(spelling: str) -> str:
     """The key that this spells."""
-    if name := _NAMES.get(_squeezed(spelling)):
+    if name := _NAMES.get(squeezed(spelling)):
         return name
     raise InputError(f"unknown key {shown(spelling)}{suggestion(spelling, _NAMES.values()) or '; see docs/keys.md'}")
 
 
-@cache
-def _adapter(key: str) -> TypeAdapter[Any]:
-    field = Keys.model_fields[key]
-    kind: Any = Annotated[field.annotation, *field.metadata] if field.metadata else field.annotation
-    return TypeAdapter(kind)
-
-
-def parse(key: str, value: Any) -> Any:
-    """One value of a key, as the results spell it."""
-    field = Keys.model_fields[key]
-    word = _squeezed(value) if isinstance(value, str) else None
-    if value is None or (word == "none" and key.startswith("target_")):
-        return field.default
-    if key == "allocation" and callable(value):
-        return value
-    if key == "selected" and word == "auto":
-        return word
-    if get_origin(field.annotation) is Literal:
-        choices = {_squeezed(choice): choice for choice in get_args(field.annotation)}
-        if choice := choices.get(_SPELLINGS.get(word or "", word or "")):
-            return choice
-        hint = suggestion(str(value), choices.values())
-        raise InputError(f"{key} = {shown(value)} is not one of {', '.join(choices.values())}{hint}")
+def parse(name: str, value: Any, named: Mapping[str, Any] | None = None) -> Any:
+    """One value of a key. None stands for the default. `named` holds the user's functions that text may name."""
+    kind = KEYS[name].kind
+    if value is None or (DEFAULTS[name] is None and not kind.textual and str(value).strip().lower() == "none"):
+        return None
+    if isinstance(kind, Choice) and (own := _own(name, kind, value, named or {})):
+        return own
     try:
-        if key == "code_rate" and word and re.fullmatch(r"\d+/[1-9]\d*", word):
-            value = int(word.split("/")[0]) / int(word.split("/")[1])
-        return _adapter(key).validate_python(os.fspath(value) if isinstance(value, os.PathLike) else value)
-    except (ValidationError, TypeError, OverflowError):
-        raise InputError(f"{key} = {shown(value)}, but it must be {field.description}") from None
+        return kind.parse(value)
+    except InputError:
+        raise
+    except (ValueError, TypeError, OverflowError):
+        refusal = kind.refusal(name, value)
+    if isinstance(kind, Choice) and kind.own and isinstance(value, str) and "did you mean" not in str(refusal):
+        hint = suggestion(value, named or ()) or "; a function of your own is named after --with FILE.py"
+        raise InputError(f"{refusal}{hint}")
+    raise refusal
+
+
+def _own(key: str, kind: Choice, value: Any, named: Mapping[str, Any]) -> Own | None:
+    if kind.own is None:
+        return None
+    name = name_of(value)
+    if isinstance(value, str):
+        alike = [value] if value in named else [other for other in named if squeezed(other) == squeezed(value)]
+        if not alike:
+            return None
+        if squeezed(value) in map(squeezed, kind.parts):
+            raise InputError(f"{key} = {value!r} is both built in and a function of yours; rename the function")
+        name, value = alike[0], named[alike[0]]
+    if not kind.own.accepts(value):
+        if isinstance(value, type):
+            raise InputError(f"{key} = {name} is a class; pass an object of it, as in {name}(…)")
+        return None
+    own = Own(key, kind.own.signature, value, name)
+    _check_parameters(own, kind)
+    return own
+
+
+def _check_parameters(own: Own, kind: Choice) -> None:
+    """Say so before the run if a function cannot be called as it will be, or is one of our blocks."""
+    expected = own.signature[2:-1].split(", ")
+    try:
+        signature = inspect.signature(own.thing)
+    except (TypeError, ValueError):
+        return
+    if (getattr(own.thing, "__module__", None) or "").startswith("phy.") and expected != list(signature.parameters)[:4]:
+        raise own.refusal(f"is a block, not a function {own.signature}{suggestion(own.name, kind.parts)}")
+    try:
+        signature.bind(*expected)
+    except TypeError:
+        taken = ", ".join(signature.parameters)
+        raise own.refusal(f"takes ({taken}), but it is called as {own.signature}") from None

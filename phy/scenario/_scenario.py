@@ -6,23 +6,17 @@ import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from phy._errors import InputError
 from phy._files import read_text
+from phy._kinds import Location
 from phy._text import shown, suggestion
-from phy.scenario._keys import PATH_KEYS, TEXT_KEYS, key_name
-from phy.scenario._sweep import Sweep, split_list, values_of
+from phy.scenario._keys import PATH_KEYS, POWER_KEYS, SCENARIO_KEYS, TEXT_KEYS, key_name
+from phy.scenario._sweep import Sweep, doubts, split_list, values_of
 
 FORMAT = 1
 _MOST_BYTES = 1_000_000
-
-
-class Location(NamedTuple):
-    """A path as it was typed, which the results show, and as it is opened."""
-
-    typed: str
-    path: Path
 
 
 @dataclass(frozen=True)
@@ -30,8 +24,11 @@ class Scenario:
     name: str
     origin: str  # what messages call it; empty for keys given in Python
     title: str
-    y: str | None  # the column that its figure shows
+    y: str | None  # the columns that its figure shows, with commas between them
+    x: str | None
     sweeps: list[Sweep]
+    case_keys: list[set[str]]  # those of each sweep that its case gave
+    warnings: list[str]
 
 
 def bundled() -> dict[str, Path]:
@@ -72,21 +69,39 @@ def blaming(origin: str) -> Iterator[None]:
         raise InputError(f"{origin}: {error}") from None
 
 
-def load(source: str | os.PathLike[str] | None, keys: Mapping[str, Any], keys_origin: str = "") -> Scenario:
-    """The scenario in a file or of a bundled name, with `keys` laid over all of it. Without one, the keys alone."""
-    origin = "" if source is None else os.fspath(source)
+def load(
+    source: str | os.PathLike[str] | None,
+    keys: Mapping[str, Any],
+    keys_origin: str = "",
+    named: Mapping[str, Any] | None = None,
+) -> Scenario:
+    """The scenario in a file or of a bundled name, with `keys` laid over all of it. Without one, the keys alone.
+
+    `named` holds the user's functions that text may name.
+    """
+    origin, name, parser = "" if source is None else os.fspath(source), "", _Parser(named or {}, [])
     own: dict[str, Any] = {}
-    name = ""
     if source is not None:
         path = Path(origin) if os.path.exists(origin) and not os.path.isdir(origin) else find_bundled(origin)
         table, name = _read(path), path.stem
         with blaming(origin):
-            own = _parse(table, path.parent)
+            own = parser.table(table, path.parent)
     with blaming(f"{origin}: {keys_origin}" if origin and keys_origin else keys_origin):
-        over = _parse(keys, Path())
-    whole = {key: over.pop(key, own.pop(key, None)) for key in ("title", "y", "case")}
-    sweeps = [own | case | over for case in whole["case"] or [{}]]
-    return Scenario(name, origin, name if whole["title"] is None else whole["title"], whole["y"], sweeps)
+        over = parser.table(keys, Path())
+    title, y, x, cases = (over.pop(key, own.pop(key, None)) for key in ("title", "y", "x", "case"))
+    sweeps = [_lay_over(_lay_over(own, case), over) for case in cases or [{}]]
+    case_keys = [set(case) - set(over) for case in cases or [{}]]
+    return Scenario(name, origin, name if title is None else title, y, x, sweeps, case_keys, parser.warnings)
+
+
+def _lay_over(lower: Sweep, upper: Sweep) -> Sweep:
+    """Either of snr_db and ebn0_db replaces both."""
+    replaced = POWER_KEYS if _powers(upper) else ()
+    return {key: values for key, values in lower.items() if key not in replaced} | upper
+
+
+def _powers(sweep: Sweep) -> list[str]:
+    return [key for key in POWER_KEYS if sweep.get(key, [None]) != [None]]
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -101,38 +116,46 @@ def _read(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: not valid TOML: {error}; {hint}") from None
 
 
-def _parse(table: Mapping[str, Any], folder: Path, in_case: bool = False) -> dict[str, Any]:
-    parsed: dict[str, Any] = {}
-    for spelling, given in table.items():
-        key = key_name(str(spelling))
-        if key in parsed:
-            raise InputError(f"{key} is given twice")
-        if key in ("title", "y", "case", "format") and in_case:
-            raise InputError(f"{key} belongs to the whole scenario; move it above the first [[case]]")
-        if key == "format":
-            if str(given) != str(FORMAT):
-                raise InputError(f"format = {shown(given)}, but this ofdm-im reads format {FORMAT}; upgrade it")
-        elif key == "case":
-            parsed[key] = _cases(given, folder)
-        elif key in ("title", "y"):
-            if not isinstance(given, str | int | float):
-                raise InputError(f"{key} = {shown(given)}, but it must be one piece of text")
-            parsed[key] = str(given)
-        else:
-            values = values_of(key, given)
-            parsed[key] = [_locate(value, folder) for value in values] if key in PATH_KEYS else values
-    return parsed
+@dataclass(frozen=True)
+class _Parser:
+    named: Mapping[str, Any]
+    warnings: list[str]
+
+    def table(self, table: Mapping[str, Any], folder: Path, in_case: bool = False) -> dict[str, Any]:
+        parsed: dict[str, Any] = {}
+        for spelling, given in table.items():
+            key = key_name(str(spelling))
+            if key in parsed:
+                raise InputError(f"{key} is given twice")
+            if key in SCENARIO_KEYS and in_case:
+                raise InputError(f"{key} belongs to the whole scenario; move it above the first [[case]]")
+            if key == "format":
+                if str(given) != str(FORMAT):
+                    raise InputError(f"format = {shown(given)}, but this ofdm-im reads format {FORMAT}; upgrade it")
+            elif key == "case":
+                parsed[key] = self._cases(given, folder)
+            elif key in SCENARIO_KEYS:
+                several = key == "y" and isinstance(given, list | tuple)
+                if not (several or isinstance(given, str | int | float)):
+                    raise InputError(f"{key} = {shown(given)}, but it must be one piece of text")
+                parsed[key] = ",".join(map(str, given)) if several else str(given)
+            else:
+                values = values_of(key, given, self.named)
+                parsed[key] = [_locate(value, folder) for value in values] if key in PATH_KEYS else values
+                self.warnings.extend(doubts(key, given))
+        if len(_powers(parsed)) > 1:
+            raise InputError("snr_db and ebn0_db are both given; keep one, and the other follows from it")
+        return parsed
+
+    def _cases(self, given: Any, folder: Path) -> list[dict[str, Any]]:
+        if not isinstance(given, list | tuple) or not all(isinstance(case, Mapping) for case in given):
+            raise InputError("case must be tables that each begin with [[case]] (in Python, a list of dicts)")
+        cases = []
+        for number, case in enumerate(given, 1):
+            with blaming(f"case {number}"):
+                cases.append(self.table(case, folder, in_case=True))
+        return cases
 
 
-def _cases(given: Any, folder: Path) -> list[dict[str, Any]]:
-    if not isinstance(given, list | tuple) or not all(isinstance(case, Mapping) for case in given):
-        raise InputError("case must be tables that each begin with [[case]] (in Python, a list of dicts)")
-    cases = []
-    for number, case in enumerate(given, 1):
-        with blaming(f"case {number}"):
-            cases.append(_parse(case, folder, in_case=True))
-    return cases
-
-
-def _locate(typed: str | None, folder: Path) -> Location | None:
-    return None if typed is None else Location(typed, folder / os.path.expanduser(typed))
+def _locate(value: Any, folder: Path) -> Any:
+    return Location(value, folder / os.path.expanduser(value)) if isinstance(value, str) else value

@@ -11,20 +11,33 @@ import numpy as np
 
 from phy._errors import InputError
 from phy._text import shown
-from phy.scenario._keys import DEFAULTS, PATH_KEYS, TEXT_KEYS, parse
+from phy.scenario._keys import KEYS, PATH_KEYS, POWER_KEYS, TEXT_KEYS, parse
 
 MOST_POINTS = 100_000
 Sweep = dict[str, list[Any]]
 
 
-def values_of(key: str, given: Any) -> list[Any]:
+def values_of(key: str, given: Any, named: Mapping[str, Any] | None = None) -> list[Any]:
     """The values that a key takes: one, a list, `{start, stop, step}`, or text such as `-10:5:30` and `4,8`."""
     raw = list(itertools.islice(_expand(key, given), MOST_POINTS + 1))
     if len(raw) > MOST_POINTS:
         raise _too_many(key)
     if not raw:
         raise InputError(f"{key} is an empty list; give it at least one value")
-    return [parse(key, value) for value in raw]
+    return [parse(key, value, named) for value in raw]
+
+
+def doubts(key: str, given: Any) -> Iterator[str]:
+    """A warning for each range in a text that misses its stop, and makes sense in NumPy's order."""
+    for item in split_list(key, given) if isinstance(given, str) and key not in TEXT_KEYS else ():
+        if len(parts := item.replace("−", "-").split(":")) == 3:
+            start, step, stop = (Decimal(part.strip()) for part in parts)
+            if (stop - start) % step and 0 < stop < step - start and (stop < start + step or not (step - start) % stop):
+                values = _range(key, *parts)
+                yield (
+                    f"{key} = {item} is start:step:stop, which gives {', '.join(values[:4])}{', …' * (len(values) > 4)}"
+                    f"; for steps of {stop} up to {step}, write {start}:{stop}:{step}"
+                )
 
 
 def _expand(key: str, given: Any) -> Iterable[Any]:
@@ -35,6 +48,8 @@ def _expand(key: str, given: Any) -> Iterable[Any]:
         return _range(key, ends["start"], ends.get("step", 1), ends["stop"])
     if isinstance(given, str):
         return [given] if key in TEXT_KEYS else _from_text(key, given)
+    if isinstance(given, Iterable) and KEYS[key].kind.is_one(given):
+        return [given]
     if isinstance(given, np.ndarray):
         return given.flat
     if isinstance(given, Iterable) and not callable(given):
@@ -44,7 +59,7 @@ def _expand(key: str, given: Any) -> Iterable[Any]:
 
 def split_list(key: str, text: str) -> list[str]:
     """The items of `4,8` or `["a", "b"]`. A path that exists is one item, commas and all."""
-    if key in PATH_KEYS and os.path.exists(text):
+    if (key in PATH_KEYS and os.path.exists(text)) or KEYS[key].kind.is_one(text):
         return [text]
     text = text.strip()
     items = (text[1:-1] if text.startswith("[") and text.endswith("]") else text).split(",")
@@ -80,15 +95,15 @@ def _too_many(what: str) -> InputError:
     return InputError(f"{what} has more than the limit of {MOST_POINTS:,} points; use fewer values or a larger step")
 
 
-def multiply(sweeps: list[Sweep]) -> Iterator[dict[str, Any]]:
-    """Every combination of each sweep, with the defaults filled in. The SNR changes fastest."""
-    if any(sweep.get("snr_db", [None]).count(None) for sweep in sweeps):
-        raise InputError("snr_db is required, for instance snr_db = { start = -10, stop = 30, step = 5 }")
+def multiply(sweeps: list[Sweep]) -> Iterator[tuple[int, dict[str, Any]]]:
+    """Every combination of each sweep, with that sweep's number. The SNR changes fastest."""
+    if any(all(None in sweep.get(key, [None]) for key in POWER_KEYS) for sweep in sweeps):
+        raise InputError("snr_db is required (or ebn0_db), for instance snr_db = { start = -10, stop = 30, step = 5 }")
     total = sum(math.prod(map(len, sweep.values())) for sweep in sweeps)
     if total > MOST_POINTS:
         swept = dict.fromkeys(key for sweep in sweeps for key, values in sweep.items() if len(values) > 1)
         raise _too_many(f"the sweep over {', '.join(swept)} ({total:,} points)")
-    for sweep in sweeps:
-        keys = sorted(sweep, key=lambda key: key == "snr_db")
+    for number, sweep in enumerate(sweeps):
+        keys = sorted(sweep, key=lambda key: key in POWER_KEYS)
         for combination in itertools.product(*(sweep[key] for key in keys)):
-            yield DEFAULTS | dict(zip(keys, combination))
+            yield number, {key: value for key, value in zip(keys, combination) if value is not None}

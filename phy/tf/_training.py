@@ -11,7 +11,6 @@ from phy._arrays import Bool, Real
 from phy.blocks._bits import with_complementary
 from phy.blocks._constellation import label_bits
 from phy.blocks.allocation._learned import layer_shapes, network_inputs
-from phy.blocks.allocation._rule import Uniform
 from phy.link._draws import Draws
 from phy.link._slots import lay_out
 from phy.link._system import Setting, System
@@ -37,6 +36,7 @@ def shares(layers: Mapping[str, tf.Tensor], features: tf.Tensor, logits: tf.Tens
 
 def fit(
     system: System,
+    setting: Setting,
     snr_db: tuple[float, float],
     steps: int,
     streams: Callable[[int, int], np.random.Generator],
@@ -49,7 +49,7 @@ def fit(
     """
     import keras
 
-    informing = system.measure == "information"
+    informing = system.measure.name == "information"
     rng = streams(0, -1)
     shapes = layer_shapes(_WIDTH) | {"out": (_WIDTH, 2 if informing and system.hops == 2 else 1)}
     variables = {
@@ -75,7 +75,7 @@ def fit(
 
     totals = np.zeros(2)
     for number in range(1, steps + 1):
-        totals += step(_draw(system, snr_db, partial(streams, number), informing)).numpy()
+        totals += step(_draw(system, setting, snr_db, partial(streams, number), informing)).numpy()
         if number % max(1, steps // 10) == 0:
             report(number, totals[0] / totals[1])
             totals[:] = 0
@@ -84,13 +84,17 @@ def fit(
 
 
 def _draw(
-    system: System, snr_db: tuple[float, float], streams: Callable[[int], np.random.Generator], informing: bool
+    system: System,
+    setting: Setting,
+    snr_db: tuple[float, float],
+    streams: Callable[[int], np.random.Generator],
+    informing: bool,
 ) -> Batch:
     """Frames at random SNRs, with the network's inputs [frame, pattern, S, ...] for the patterns that count."""
     selected, width = system.ranked - 1, system.scheme.constellation.bits
     frames = max(8, _SLOTS_A_STEP // (selected << (selected if informing else 2)))
     draws, rng = Draws(system, streams, frames), streams(-1)
-    hops = lay_out(system, Setting(1.0, Uniform(), False, 1.0, 1.0), draws.true_ranking)[0].gains.hops
+    hops = lay_out(system, setting, draws.ranking(1.0)[0])[0].gains.hops
     g1, g2 = hops[0].values.T, hops[-1].values.T
     power = 10 ** (rng.uniform(*snr_db, frames) / 10)
     index_bits: Bool = rng.random((frames, selected)) < 0.5

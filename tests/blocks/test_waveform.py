@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from plain import gaussian
 
 from phy import blocks
-from phy.blocks.channels._model import response_at
+from phy.blocks.channels._channel import response_at
 from phy.blocks.channels._propagation import propagate
 
 

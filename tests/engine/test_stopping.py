@@ -16,7 +16,7 @@ from phy.engine._state import State, _sealed, sole_writer
 from phy.engine._track import Track
 from phy.engine._work import Goal, Source
 from phy.link._batch import Link
-from phy.link._tally import FIELDS
+from phy.link._results import FIELDS
 
 BATCH = 4096
 

@@ -120,6 +120,10 @@ def test_a_file_that_would_be_ignored_is_warned_of():
         ({"code": "ldpc", "scheme": "classic"}, "adaptive"),
         ({"cyclic_prefix": 129}, "at most subcarriers"),
         ({"format": 2}, "upgrade"),
+        ({"ebn0_db": 3}, "both given"),
+        ({"scheme": "OFDM-IM"}, "did you mean 'classic'"),
+        ({"allocation": phy.waterfill}, "'waterfill' is a block.*did you mean 'waterfilling'"),
+        ({"snr_db": None, "ebn0_db": 3, "selected": "auto"}, "fixed number of bits"),
         ({"case": [{"title": "x"}]}, "case 1: title belongs"),
         ({"workers": 0}, "workers"),
     ],
@@ -139,7 +143,7 @@ anything = st.recursive(
 @given(value=anything)
 def test_any_value_is_taken_or_refused_by_name(key, value):
     try:
-        assert points(**{"snr_db": 0, key: value})
+        assert points(**({} if key == "ebn0_db" else {"snr_db": 0}) | {key: value})
     except phy.InputError as error:
         assert key in str(error) or "selected" in str(error)
 

@@ -1,45 +1,15 @@
-"""What runs through the engine with Sionna's help: TDL channels, the coded link and the learned allocation."""
+"""What runs through the engine with Sionna's help: the coded link and the learned allocation."""
 
 from pathlib import Path
 
 import numpy as np
 import pytest
 import tensorflow as tf
-from sionna.phy import config
-from sionna.phy.channel.tr38901 import TDL
 
 import phy
 from phy.blocks.allocation._learned import Network, layer_shapes, network_inputs
 from phy.readers._weights import write_weights
-from phy.tf._tdl import TdlChannel
 from phy.tf._training import shares
-
-
-@pytest.mark.parametrize("profile", "ABCDE")
-def test_tdl_has_the_mean_gain_and_the_frequency_correlation_of_its_profile(rng, profile):
-    model = TdlChannel(128, profile, 300, 30, gain_db=3)
-    h = np.concatenate([model.draw(rng, 2000).response for _ in range(5)])
-    gains = np.mean(abs(h) ** 2, axis=1)
-    assert gains.mean() == pytest.approx(10**0.3, abs=4.5 * gains.std() / 100)
-    paths, lags = TDL(profile, 300e-9, 3.5e9), np.arange(0, 40, 3)
-    expected = np.exp(-2j * np.pi * 30e3 * np.outer(lags, paths.delays.numpy())) @ paths.mean_powers.numpy()
-    # Tap 0 is Sionna's lag −6. The standard error is 0.01, and the cut-off pulses ripple by about as much.
-    measured = np.mean(h[:, lags] * h[:, :1].conj(), axis=0) / 10**0.3 * np.exp(2j * np.pi * 6 * lags / 128)
-    assert abs(measured - expected).max() < 0.06
-    strengths, vectors = model.modes()
-    assert abs(vectors * strengths @ vectors.conj().T - h.T @ h.conj() / len(h)).max() < 0.06 * 10**0.3
-
-
-def test_tdl_is_seeded_by_our_streams_and_leaves_sionnas_alone():
-    keys = {"channel": "tdl", "snr_db": [10, 200], "domain": "time", "frames": 1000}
-    config.seed = 1
-    state, first = config.tf_rng.state.numpy(), phy.simulate(**keys)
-    assert (config.tf_rng.state.numpy() == state).all()
-    config.seed = 2
-    assert phy.simulate(**keys).equals(first) and first.bit_errors[0] > first.bit_errors[1] == 0
-    assert phy.simulate(**keys, seed=1).capacity[0] != first.capacity[0]
-    with pytest.raises(phy.InputError, match="more than subcarriers"):
-        phy.simulate(**keys, subcarriers=8)
 
 
 def test_the_coded_link_cleans_up_six_decibels():

@@ -1,3 +1,13 @@
 """Power allocations, a file each. Internal."""
 
-__all__: list[str] = []
+from phy.blocks.allocation import _equal_snr, _joint, _learned, _rule, _uniform, _waterfilling
+
+__all__ = ["ALLOCATIONS"]
+
+ALLOCATIONS: list[type[_rule.Rule]] = [
+    _uniform.Uniform,
+    _waterfilling.Waterfilling,
+    _equal_snr.EqualSnr,
+    _joint.Joint,
+    _learned.Learned,
+]

@@ -5,16 +5,30 @@ leaves a water-filling problem on the heights t/g1 + (1 − t)/g2. The optimum i
 then fits its budget, and otherwise where both spend the same. Frames are solved side by side.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from phy._arrays import Bool, Int, Real
-from phy.blocks._gains import DEAD
-from phy.blocks.allocation._waterfilling import fill, uniform
+from phy.blocks._gains import DEAD, Gains
+from phy.blocks.allocation._rule import Rule
+from phy.blocks.allocation._uniform import uniform
+from phy.blocks.allocation._waterfilling import Waterfilling, fill
 from phy.kernels._jit import kernel
 
 _TILE = 128
 _TOLERANCE = 1e-12
 _MOST_STEPS = 200
+
+
+@dataclass(frozen=True, kw_only=True)
+class Joint(Rule):
+    name = "joint"
+
+    def hops(self, gains: Gains, active: Bool, rows: Int, budget: float) -> list[Real]:
+        if len(gains.hops) == 1:
+            return Waterfilling().hops(gains, active, rows, budget)
+        return list(joint(gains.hops[0].inverse, gains.hops[1].inverse, active, rows, budget))
 
 
 @kernel

@@ -4,15 +4,44 @@ Each slot's features go through a layer, are joined by their mean over the activ
 result is one logit for each hop, added to that of `equal_snr`. A softmax over the active slots spends the budget.
 """
 
+from __future__ import annotations
+
 from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from phy._arrays import Bool, Real
+from phy._errors import InputError
+from phy._kinds import File, Location
+from phy._own import Own
+from phy._parts import Context, key
+from phy.blocks.allocation._own import OwnAllocation
+from phy.blocks.allocation._rule import Rule
+
+if TYPE_CHECKING:
+    from phy.link._plan import Plan
 
 FEATURES = 7
 LAYERS = ("embed", "embed_bias", "own", "pooled", "mix_bias", "deep", "deep_bias", "out")
 _RANGE = 8.0  # a slot counts as at most e^8 (35 dB) weaker than the best one
+
+
+@dataclass(frozen=True, kw_only=True)
+class Learned(Rule):
+    name = "learned"
+
+    weights: Location | None = key(None, File(), "the file that `ofdm-im train` made", role="place")
+
+    def build(self, plan: Plan, context: Context) -> Rule:
+        if self.weights is None:
+            raise InputError('allocation = "learned" needs weights, a file made by `ofdm-im train`')
+        weights = context.data.weights(self.weights.path)
+        if warning := weights.check(context.cells):
+            context.warn(warning)
+        context.digests.append(weights.digest)
+        return OwnAllocation(own=context.once(Own, "allocation", OwnAllocation.signature, weights.network, self.name))
 
 
 def layer_shapes(width: int) -> dict[str, tuple[int, ...]]:

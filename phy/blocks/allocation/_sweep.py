@@ -9,7 +9,8 @@ import numpy as np
 from phy._arrays import Bool, Int, Real
 from phy.blocks._capacity import PARTS, finish_scores, multiply_out, safe_stride
 from phy.blocks._gains import DEAD, Gains
-from phy.blocks.allocation._waterfilling import add_floor, count_active, pour, survey
+from phy.blocks.allocation._uniform import count_active
+from phy.blocks.allocation._waterfilling import add_floor, pour, survey
 from phy.kernels._jit import kernel
 from phy.kernels._lanes import WIDTH, get, least, load, most, put, scratch, store, where
 

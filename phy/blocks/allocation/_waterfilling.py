@@ -1,16 +1,41 @@
-"""The closed-form allocations: uniform, water-filling and equal SNR.
+"""Water-filling, the paper's proposal: p = max(floor·P/A, L − 1/g), with the level L that spends P.
 
-Each kernel shares `budget` among the slots that are in `rows` and `active`, and writes only those rows of the result.
+Decentralized, each hop fills its own gains. Centralized, both take the powers for min(g1, g2).
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phy._arrays import Bool, Int, Real, checked_gains, from_columns, same_shape, to_columns
+from phy._arrays import Bool, Int, Real, check_range, checked_gains, from_columns, same_shape, to_columns
 from phy._errors import InputError
-from phy.blocks._gains import DEAD, HopGains
+from phy._kinds import Number
+from phy._parts import key
+from phy.blocks._gains import Gains, HopGains
+from phy.blocks.allocation._rule import Rule
+from phy.blocks.allocation._uniform import Uniform, count_active
 from phy.kernels._jit import inline, kernel
 from phy.kernels._lanes import WIDTH, Lanes, get, in_any_lane, lanes, least, load, most, put, scratch, store, where
+
+
+@dataclass(frozen=True, kw_only=True)
+class Waterfilling(Rule):
+    name, title = "waterfilling", "water-filling"
+
+    floor: float = key(0.0, Number(0, 1), "the share of uniform power that every active slot keeps", role="setting")
+
+    def fitted(self, centralized: bool, distance: float) -> Rule:
+        return Uniform() if self.floor == 1 else super().fitted(centralized, distance)
+
+    def hop(self, gains: Gains, hop: int, active: Bool, rows: Int, budget: float) -> Real:
+        own = gains.link if self.centralized else gains.hops[hop]
+        return fill(own.inverse, own.descending, active, rows, budget, self.floor)
+
+    def hops(self, gains: Gains, active: Bool, rows: Int, budget: float) -> list[Real]:
+        if self.centralized:
+            return [self.hop(gains, 0, active, rows, budget)] * len(gains.hops)
+        return super().hops(gains, active, rows, budget)
 
 
 def waterfill(gains: ArrayLike, budget: ArrayLike, active: ArrayLike = True, floor: float = 0.0) -> Real:
@@ -26,34 +51,13 @@ def waterfill(gains: ArrayLike, budget: ArrayLike, active: ArrayLike = True, flo
     total = np.asarray(budget)
     if total.dtype.kind not in "iuf" or not (np.isfinite(total) & (total >= 0)).all():
         raise InputError("budget must be finite and not negative (linear, not in decibels)")
-    if not 0 <= floor <= 1:
-        raise InputError(f"floor = {floor}, but it must be from 0 to 1")
+    check_range("floor", floor, 0, 1)
     g, on, each = same_shape(gains=checked_gains(gains), active=active, budget=total[..., None])
     scale = 1.0 if total.ndim == 0 else each  # a budget of b on gains g is b times a budget of 1 on gains b·g
     hop = HopGains(to_columns(g * scale, float))
     rows, shared = np.arange(g.shape[-1]), float(total) if total.ndim == 0 else 1.0
     powers = fill(hop.inverse, hop.descending, to_columns(on, bool), rows, shared, float(floor))
     return from_columns(powers, g.shape[:-1]) * scale
-
-
-@inline
-def count_active(active: Bool, rows: Int, frame: int) -> Lanes:
-    """A, or 1 where no slot is active."""
-    count = lanes(0.0)
-    for k in rows:
-        count += where(load(active, k, frame), 1.0, 0.0)
-    return most(count, 1.0)
-
-
-@kernel
-def uniform(active: Bool, rows: Int, budget: float) -> Real:
-    """P/A each."""
-    powers = np.empty(active.shape)
-    for f in range(0, active.shape[1], WIDTH):
-        share = budget / count_active(active, rows, f)
-        for k in rows:
-            store(powers, k, f, where(load(active, k, f), share, 0.0))
-    return powers
 
 
 @inline
@@ -120,24 +124,4 @@ def fill(inverse: Real, descending: bool, active: Bool, rows: Int, budget: float
             add_floor(heights, len(rows), budget * floor / count_active(active, rows, f), poured)
         for j, k in enumerate(rows):
             store(powers, k, f, get(poured, j))
-    return powers
-
-
-@inline
-def _inverse_if_usable(inverse: Real, active: Bool, row: int, frame: int) -> Lanes:
-    height = where(load(active, row, frame), load(inverse, row, frame), 0.0)
-    return where(height < DEAD / 2, height, 0.0)
-
-
-@kernel
-def equal_snr(inverse: Real, active: Bool, rows: Int, budget: float) -> Real:
-    """p ∝ 1/g. A zero gain gets nothing, unless all are zero."""
-    powers = uniform(active, rows, budget)
-    for f in range(0, inverse.shape[1], WIDTH):
-        total = lanes(0.0)
-        for k in rows:
-            total += _inverse_if_usable(inverse, active, k, f)
-        for k in rows:
-            power = budget * (_inverse_if_usable(inverse, active, k, f) / total)
-            store(powers, k, f, where(total > 0.0, power, load(powers, k, f)))
     return powers

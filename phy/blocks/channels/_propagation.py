@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from phy._arrays import Complex
+from phy._arrays import Complex, checked_array, checked_power, same_leading
 from phy._errors import InputError
-from phy.blocks.channels._model import DIRECT_TAPS
 from phy.kernels._jit import inline, kernel
 from phy.kernels._noise import complex_normal
 
+DIRECT_TAPS = 32  # longer channels are transformed and convolved by FFTs
 Parts = NDArray[Any]  # complex samples as real and imaginary parts in turn, in single or double precision
 
 
@@ -23,13 +23,15 @@ def convolve(samples: ArrayLike, taps: ArrayLike, previous: ArrayLike | None = N
     >>> convolve([1, 2, 3], [1, 1], previous=[5]).real
     array([6., 3., 5.])
     """
-    samples, taps = np.asarray(samples), np.asarray(taps)
+    samples, taps = checked_array(samples, "samples", "[..., sample]"), checked_array(taps, "taps", "[..., tap]")
     dtype = np.result_type(samples, np.complex64)
     length, memory = samples.shape[-1], taps.shape[-1] - 1
     if previous is not None:
-        before = np.asarray(previous)
+        before = checked_array(previous, "previous", "[...]")
+        if before.ndim == 0 or before.shape[:-1] != samples.shape[:-1]:
+            raise InputError(f"previous has the shape {before.shape}, but samples has {samples.shape}")
         samples = np.concatenate([before[..., max(0, before.shape[-1] - memory) :], samples], axis=-1)
-    leading = np.broadcast_shapes(samples.shape[:-1], taps.shape[:-1])
+    leading = same_leading(samples=samples, taps=taps)
     x, h = (np.broadcast_to(a, (*leading, a.shape[-1])).reshape(-1, a.shape[-1]) for a in (samples, taps))
     if memory < DIRECT_TAPS:
         parts = np.finfo(dtype).dtype
@@ -48,9 +50,8 @@ def add_noise(samples: ArrayLike, rng: np.random.Generator, variance: float = 1.
     >>> add_noise([1, 2], np.random.default_rng(0), variance=0).real
     array([1., 2.])
     """
-    if not variance >= 0:
-        raise InputError(f"variance = {variance}, but it must not be negative")
-    return np.asarray(samples) + math.sqrt(variance) * complex_normal(rng, np.shape(samples))
+    samples = checked_array(samples, "samples", "[...]")
+    return samples + math.sqrt(checked_power(variance, "variance")) * complex_normal(rng, samples.shape)
 
 
 def propagate(frames: Complex, prefix: int, taps: Complex, noise: Complex) -> None:

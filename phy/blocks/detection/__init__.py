@@ -1,3 +1,10 @@
 """Detectors, and the searches behind them. Internal."""
 
-__all__: list[str] = []
+from phy.blocks.detection import _detector
+
+__all__ = ["DETECTORS"]
+
+DETECTORS: list[type[_detector.Detector]] = [
+    _detector.Ml,
+    _detector.Map,
+]

@@ -1,7 +1,7 @@
 """The adaptive scheme's decision, and which search makes it."""
 
 from phy.blocks._bits import Frames
-from phy.blocks.allocation._rule import Uniform
+from phy.blocks.allocation._uniform import Uniform
 from phy.blocks.detection import _search
 from phy.blocks.detection._hypotheses import Observation
 

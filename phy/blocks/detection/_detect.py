@@ -1,30 +1,31 @@
 """Detection of the pattern and the symbols, and the relay that sends them on."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phy._arrays import Complex, checked_gains, checked_power, from_columns, one_of, same_shape, to_columns
+from phy._arrays import (
+    Complex,
+    checked_array,
+    checked_gains,
+    checked_power,
+    from_columns,
+    one_of,
+    same_shape,
+    to_columns,
+)
 from phy._errors import InputError
 from phy.blocks._bits import Frames
 from phy.blocks._constellation import constellation_of
 from phy.blocks._gains import Gains
-from phy.blocks.allocation._rule import AllocationFunction, make_rule
+from phy.blocks.allocation._allocate import make_rule
+from phy.blocks.allocation._own import AllocationFunction
+from phy.blocks.detection._combining import align
 from phy.blocks.detection._decide import decide
 from phy.blocks.detection._hypotheses import Observation
-from phy.kernels._jit import kernel
-
-
-@kernel
-def align(y: Complex, h: Complex) -> Complex:
-    """Turn y back by the phase of h, both [slot, frame]."""
-    out = np.empty_like(y)
-    for k in range(len(y)):
-        for f in range(y.shape[1]):
-            size = math.sqrt(h[k, f].real ** 2 + h[k, f].imag ** 2)
-            out[k, f] = y[k, f] * h[k, f].conjugate() * (1 / size) if size > 0.0 else y[k, f]
-    return out
 
 
 def detect(
@@ -72,7 +73,7 @@ def relay(
     >>> relay([0, -2, 0], [1, 1, 1], [1, 1, 1], power=4, modulation="bpsk")[1].real
     array([ 0., -2.,  0.])
     """
-    seen, leading = _observe(y, h1, g2, 1, power, modulation, allocation, floor, selection, detector)
+    seen, leading = _observe(y, h1, g2, 1, power, modulation, allocation, floor, selection, detector, "g2")
     frames = decide(seen)
     powers = seen.rule.hop(seen.gains, 1, frames.active, seen.gains.rows, seen.budget)
     symbols = seen.constellation.symbols(frames.labels, powers)
@@ -90,12 +91,14 @@ def _observe(
     floor: float,
     selection: str,
     detector: str,
+    name: str = "other_gains",
 ) -> tuple[Observation, tuple[int, ...]]:
     one_of("detector", detector, ("ml", "map"))
     if hop not in (1, 2):
         raise InputError(f"hop = {hop}, but it must be 1 or 2")
-    y, h, other = same_shape(y=y, h=h, other=0 if other_gains is None else checked_gains(other_gains, "other_gains"))
-    if y.ndim == 0 or y.shape[-1] < 2 or not (np.isfinite(y).all() and np.isfinite(h).all()):
+    y, h = checked_array(y, "y", "[..., S + 1]"), checked_array(h, "h", "[...]")
+    y, h, other = same_shape(y=y, h=h, **{name: 0 if other_gains is None else checked_gains(other_gains, name)})
+    if y.shape[-1] < 2 or not (np.isfinite(y).all() and np.isfinite(h).all()):
         raise InputError("y and h must be finite, [..., S + 1] with the complementary slot last")
     response, own = to_columns(h, complex), 0 if other_gains is None else hop - 1
     gains = [] if other_gains is None else [to_columns(other, float)]
@@ -105,7 +108,7 @@ def _observe(
         z=align(to_columns(y, complex), response),
         gains=Gains(gains, complementary=True),
         hop=own,
-        rule=make_rule(allocation, floor, selection),
+        rule=make_rule(allocation, floor, selection, modulation),
         budget=checked_power(power),
         constellation=shape,
         symbol_cost=shape.bits * math.log(2) if detector == "map" else 0.0,

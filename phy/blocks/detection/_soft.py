@@ -13,6 +13,8 @@ from phy.blocks.detection._hypotheses import Observation, all_patterns
 from phy.kernels._jit import kernel
 from phy.kernels._math import LN2, log_sum_exp
 
+SUMMED_SLOTS = 10  # the largest S whose 2^S patterns are summed over
+
 
 def _tables(shape: Constellation, z: Complex, amplitude: Real) -> list[tuple[Real, slice]]:
     """For flat z: −|z − a·x|² as [point, sample], with the label bits that pick the point. QAM has one per axis."""

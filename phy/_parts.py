@@ -1,0 +1,148 @@
+"""How a part declares itself: a frozen dataclass, whose fields made by `key` are its keys.
+
+The table of keys, the emptied cells, the fingerprint and the reference page all follow from these declarations. A key
+of the kind `Choice` holds another part, so a point is a tree, with `phy.link._plan.Plan` as its root.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import cache
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar
+
+from phy._kinds import Kind, OneOf, squeezed
+from phy._own import Own
+
+if TYPE_CHECKING:
+    from phy.link._plan import Plan
+    from phy.scenario._data import Data
+
+T = TypeVar("T")
+
+# system: decides the random draws. setting: leaves them alone. place: says where data lies, so the fingerprint takes
+# the data's digest in its stead. run: no part of the physics, and so none of the fingerprint.
+Role = Literal["system", "setting", "place", "run"]
+
+
+@dataclass(frozen=True)
+class When:
+    """The condition under which a key can affect a point, and the same in words."""
+
+    words: str
+    holds: Callable[[Plan], object]
+
+
+@dataclass(frozen=True)
+class Key:
+    default: Any  # None: no value, or one that follows from other keys
+    kind: Kind
+    help: str
+    label: str  # the key in words, for axes and legends
+    unit: str = ""
+    symbol: str = ""
+    when: When | None = None
+    role: Role = "system"
+    name: str = ""
+
+    def words(self, value: Any) -> str:
+        return self.kind.words(value)
+
+
+def key(
+    default: Any,
+    kind: Kind,
+    help: str,
+    *,
+    label: str = "",
+    unit: str = "",
+    symbol: str = "",
+    when: When | None = None,
+    role: Role = "system",
+) -> Any:
+    """Declare a field of a part as a key. Where `when` does not hold, it has its default and its cell is empty."""
+    return field(default=default, metadata={"key": Key(default, kind, help, label, unit, symbol, when, role)})
+
+
+def every(parts: Sequence[type[Part]]) -> Any:
+    """Declare a field that holds one of each of these parts."""
+    return field(default=(), metadata={"every": parts})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Part:
+    """A scheme, allocation, channel, detector, impairment or measure. Its `build` refuses what it cannot work with."""
+
+    name: ClassVar[str] = ""  # the value that chooses it
+    title: ClassVar[str] = ""  # in a legend, if not its name
+    spellings: ClassVar[tuple[str, ...]] = ()  # other names that are taken
+    mistaken: ClassVar[tuple[str, ...]] = ()  # other names that are answered with a suggestion of this one
+
+
+@dataclass(frozen=True, kw_only=True)
+class OwnPart(Part):
+    """A part made of a user's function."""
+
+    signature: ClassVar[str]  # of the function
+    own: Own
+
+    @classmethod
+    def accepts(cls, value: Any) -> bool:
+        return callable(value) and not isinstance(value, type)
+
+
+class Choice(OneOf):
+    """One of these parts by its name, or a user's function if there is an `own` part for it.
+
+    A `borrowed` part has its settings at their defaults, and none of its keys shows in the row.
+    """
+
+    def __init__(self, parts: Sequence[type[Part]], own: type[OwnPart] | None = None, borrowed: bool = False) -> None:
+        self.parts, self.own, self.borrowed = {part.name: part for part in parts}, own, borrowed
+        super().__init__(
+            {part.name: part.title or part.name.replace("_", " ") for part in parts},
+            {other: part.name for part in parts for other in part.spellings},
+        )
+
+    def _hint(self, text: str) -> str:
+        meant = [name for name, part in self.parts.items() if squeezed(text) in map(squeezed, part.mistaken)]
+        return f"; did you mean {meant[0]!r}?" if meant else super()._hint(text)
+
+
+@cache
+def keys_of(part: Any) -> tuple[Key, ...]:
+    """The keys that a class of part declares itself."""
+    declared = ((f.name, f.metadata["key"]) for f in fields(part) if "key" in f.metadata)
+    return tuple(replace(k, name=name, label=k.label or name.replace("_", " ")) for name, k in declared)
+
+
+@cache
+def lists_of(part: Any) -> dict[str, Sequence[type[Part]]]:
+    """The fields that a part declares with `every`."""
+    return {f.name: f.metadata["every"] for f in fields(part) if "every" in f.metadata}
+
+
+@dataclass
+class Context:
+    """What parts may ask for and report while one point is built. Files come through `data`: blocks do no I/O."""
+
+    given: Mapping[str, Any]  # the keys that the user wrote, with or without effect
+    data: Data
+    notify: Callable[[str], None]
+    warn: Callable[[str], None]
+    memory: dict[Hashable, Any]
+    cells: dict[str, Any] = field(default_factory=dict)  # values that followed from others, as the row shows them
+    digests: list[str] = field(default_factory=list)  # what the fingerprint needs beside the keys
+    former: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+    def correct(self, mark: str, **former_cells: Any) -> None:
+        """Mark a correction of the physics. Points saved without it, under these cells, are simulated again."""
+        self.digests.append(mark)
+        self.former[mark] = former_cells
+
+    def once(self, make: Callable[..., T], *arguments: Hashable) -> T:
+        """`make(*arguments)`, shared among all points of the run."""
+        if (make, arguments) not in self.memory:
+            self.memory[make, arguments] = make(*arguments)
+        made: T = self.memory[make, arguments]
+        return made

@@ -1,0 +1,47 @@
+"""A user's allocation: a function on [frame, S] arrays, which never sees the all-zero pattern."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from phy._arrays import Bool, Int, Real
+from phy._parts import OwnPart
+from phy.blocks._gains import Gains
+from phy.blocks.allocation._rule import Rule
+
+AllocationFunction = Callable[[Real, Real, Bool, float], tuple[Any, Any]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class OwnAllocation(Rule, OwnPart):
+    signature = "f(g1, g2, active, power)"
+
+    def hops(self, gains: Gains, active: Bool, rows: Int, budget: float) -> list[Real]:
+        on = np.zeros_like(active)
+        on[rows] = active[rows]
+        powers = [np.zeros(on.shape) for _ in gains.hops]
+        selected = gains.selected
+        busy = on[:selected].any(axis=0)
+        frames = slice(None) if busy.all() else np.flatnonzero(busy)
+        if busy.any():
+            pattern = on[:selected, frames].T
+            g1, g2 = (gains.hops[hop].values[:selected, frames].T.copy(order="F") for hop in (0, -1))
+            answer = self.own.pair(self.own.call(g1, g2, pattern.copy(order="F"), budget), "(p1, p2)")
+            for hop, out in enumerate(powers):
+                out[:selected, frames] = self._checked(answer[hop], f"p{hop + 1}", pattern, budget).T
+        if gains.complementary:
+            for out in powers:
+                out[-1] = budget * on[-1]
+        return powers
+
+    def _checked(self, answer: Any, name: str, pattern: Bool, budget: float) -> Real:
+        powers = self.own.array(answer, name, "[frame, S]", pattern.shape)
+        if powers.min() < 0:
+            raise self.own.refusal(f"returned a negative power in {name}: {powers.min():.6g}")
+        if ((powers != 0) & ~pattern).any():
+            raise self.own.refusal(f"powers an inactive slot in {name}; multiply by `active`")
+        if (spent := powers.sum(axis=1).max()) > budget * (1 + 1e-6):
+            raise self.own.refusal(f"overspends: {name} sums to {spent:.7g}, and the budget is {budget:.7g}")
+        return powers

@@ -1,0 +1,39 @@
+"""Uniform power, the paper's baseline: P/A on each of the A active slots."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from phy._arrays import Bool, Int, Real
+from phy.blocks._gains import Gains
+from phy.blocks.allocation._rule import Rule
+from phy.kernels._jit import inline, kernel
+from phy.kernels._lanes import WIDTH, Lanes, lanes, load, most, store, where
+
+
+@dataclass(frozen=True, kw_only=True)
+class Uniform(Rule):
+    name = "uniform"
+
+    def hops(self, gains: Gains, active: Bool, rows: Int, budget: float) -> list[Real]:
+        return [uniform(active, rows, budget)] * len(gains.hops)
+
+
+@inline
+def count_active(active: Bool, rows: Int, frame: int) -> Lanes:
+    """A, or 1 where no slot is active."""
+    count = lanes(0.0)
+    for k in rows:
+        count += where(load(active, k, frame), 1.0, 0.0)
+    return most(count, 1.0)
+
+
+@kernel
+def uniform(active: Bool, rows: Int, budget: float) -> Real:
+    """P/A each."""
+    powers = np.empty(active.shape)
+    for f in range(0, active.shape[1], WIDTH):
+        share = budget / count_active(active, rows, f)
+        for k in rows:
+            store(powers, k, f, where(load(active, k, f), share, 0.0))
+    return powers

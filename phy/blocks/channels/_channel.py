@@ -1,0 +1,125 @@
+"""Drawn channels: what a model gives for a batch of frames."""
+
+from __future__ import annotations
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from phy._arrays import Complex, Int, Real, checked_array
+from phy._errors import InputError
+from phy.blocks._ofdm import Signal
+from phy.blocks.channels._propagation import DIRECT_TAPS, convolve
+from phy.kernels._jit import kernel
+from phy.kernels._lanes import WIDTH, lanes, load, store
+
+
+class Channel:
+    """Drawn channels, one a frame. Give the `taps` [..., tap] or the `response` [..., N]; the other follows.
+
+    The response h is the plain (not unitary) N-point DFT of the taps.
+
+    >>> Channel(4, taps=[1, 1]).response.round(6).real
+    array([2., 1., 0., 1.])
+    """
+
+    _parts: tuple[Complex, Complex | None]  # of a `Fading` model: the Rayleigh and the steady gains, [frame, path]
+
+    def __init__(self, subcarriers: int, *, taps: ArrayLike | None = None, response: ArrayLike | None = None) -> None:
+        self.subcarriers = subcarriers
+        if taps is not None and response is None:
+            self.taps = checked_array(taps, "taps", "[..., tap]").astype(complex, copy=False)
+            if self.taps.shape[-1] > subcarriers:
+                raise InputError(f"taps has the shape {self.taps.shape}, but at most {subcarriers} taps fit")
+        elif response is not None and taps is None:
+            self.response = checked_array(response, "response", "[..., N]").astype(complex, copy=False)
+            if self.response.shape[-1] != subcarriers:
+                raise InputError(f"response has the shape {self.response.shape}, not [..., N = {subcarriers}]")
+        else:
+            raise InputError("a channel takes either taps or a response")
+        self._from_taps = taps is not None
+        self._few_taps = self._from_taps and self.taps.shape[-1] <= DIRECT_TAPS
+
+    def _take(self, frames: Int) -> Channel:
+        """Some of a batch's channels."""
+        if self._from_taps:
+            return Channel(self.subcarriers, taps=self.taps[frames])
+        return Channel(self.subcarriers, response=self.response[frames])
+
+    def _carry(self, signal: Signal) -> Complex:
+        """What arrives of a signal, without noise, [..., prefix + N]."""
+        return convolve(signal.samples, self.taps, None if signal.before is None else signal.before.samples)
+
+    @cached_property
+    def taps(self) -> Complex:
+        from scipy import fft
+
+        return fft.ifft(self.response)
+
+    @cached_property
+    def response(self) -> Complex:
+        from scipy import fft
+
+        return fft.fft(self.taps, self.subcarriers)
+
+    @cached_property
+    def gains(self) -> Real:
+        """|h|², [..., N]."""
+        if self._few_taps:
+            taps = np.ascontiguousarray(self.taps).reshape(-1, self.taps.shape[-1])
+            rows = _dft_rows(taps.shape[1], self.subcarriers)
+            return _gains_of_taps(taps, rows.real.copy(), rows.imag.copy()).reshape(*self.taps.shape[:-1], -1)
+        return _energy(np.ascontiguousarray(self.response).reshape(-1)).reshape(self.response.shape)
+
+
+def total_gains(antennas: list[Channel]) -> Real:
+    """Σ|h|² over a receiver's antennas, [frame, N]."""
+    return sum((channel.gains for channel in antennas[1:]), antennas[0].gains)
+
+
+def response_at(channel: Channel, frames: Int, numbers: Int) -> Complex:
+    """h on the subcarriers [slot, frame] of some of a batch's frames."""
+    if channel._few_taps:
+        return _response_of_taps(channel.taps, _dft_rows(channel.taps.shape[1], channel.subcarriers), frames, numbers)
+    return channel.response.reshape(-1).take(numbers + frames * channel.subcarriers)
+
+
+@lru_cache(maxsize=4)
+def _dft_rows(taps: int, subcarriers: int) -> NDArray[np.complex128]:
+    return np.exp(-2j * np.pi / subcarriers * (np.outer(range(taps), range(subcarriers)) % subcarriers))
+
+
+@kernel
+def _energy(h: Complex) -> Real:
+    out = np.empty(len(h))
+    for i in range(len(h)):
+        out[i] = h[i].real * h[i].real + h[i].imag * h[i].imag
+    return out
+
+
+@kernel
+def _gains_of_taps(taps: Complex, cosines: Real, sines: Real) -> Real:
+    """|h|² without h, which would fill the cache. Here the lanes are subcarriers."""
+    gains = np.empty((len(taps), cosines.shape[1]))
+    for n in range(0, cosines.shape[1], WIDTH):
+        for f in range(len(taps)):
+            real = imaginary = lanes(0.0)
+            for lag in range(len(cosines)):
+                cosine, sine, tap = load(cosines, lag, n), load(sines, lag, n), taps[f, lag]
+                real += tap.real * cosine - tap.imag * sine
+                imaginary += tap.real * sine + tap.imag * cosine
+            store(gains, f, n, real * real + imaginary * imaginary)
+    return gains
+
+
+@kernel
+def _response_of_taps(taps: Complex, rows: Complex, frames: Int, numbers: Int) -> Complex:
+    out = np.zeros(numbers.shape, np.complex128)
+    for k in range(len(numbers)):
+        for i, f in enumerate(frames):
+            total = 0j
+            for lag in range(len(rows)):
+                total += taps[f, lag] * rows[lag, numbers[k, i]]
+            out[k, i] = total
+    return out

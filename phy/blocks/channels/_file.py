@@ -1,0 +1,116 @@
+"""Measured channels: each frame of each hop draws one snapshot of a file."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from phy._arrays import Complex, Real
+from phy._errors import InputError
+from phy._kinds import File, Flag, Location, OneOf, Text, Whole
+from phy._parts import Context, When, key
+from phy.blocks.channels._channel import Channel
+from phy.blocks.channels._model import ChannelModel, ChannelPart
+
+if TYPE_CHECKING:
+    from phy.link._plan import Plan
+    from phy.readers import Snapshots
+
+
+class _Bins(Text):
+    """Subcarrier numbers. A list of them is one value."""
+
+    def describe(self) -> str:
+        return 'subcarrier numbers from 0, as in "0-5 32 59-63"'
+
+    def is_one(self, given: Iterable[Any]) -> bool:
+        return True
+
+    def parse(self, value: Any) -> str:
+        items = [value] if isinstance(value, str) or not isinstance(value, Iterable) else value
+        return " ".join(" ".join(map(str, items)).replace(",", " ").strip("[]\"' ").split())
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measured(ChannelPart):
+    name, title = "file", "measured"
+
+    file: Location | None = key(None, File(), "the measured channels of hop 1", role="place")
+    file2: Location | None = key(
+        None,
+        File(),
+        "those of hop 2; by default the same",
+        label="file of hop 2",
+        when=When("two hops", lambda plan: plan.hops == 2),
+        role="place",
+    )
+    variable: str | None = key(None, Text(), "the array or trace, if there are several", role="place")
+    axis: int | None = key(None, Whole(0, 31), "the axis of the subcarriers, if in doubt", role="place")
+    normalize: bool = key(True, Flag(), "scale each file to a mean gain of 1", label="normalised")
+    holds: str = key(
+        "response", OneOf({"response": "responses", "taps": "taps", "db": "decibels"}), "what the numbers are"
+    )
+    exclude: str | None = key(None, _Bins(), "guard or DC bins to cut out; never a sweep", label="excluded")
+
+    def build(self, plan: Plan, context: Context) -> tuple[ChannelModel, ...]:
+        if self.file is None:
+            raise InputError('channel = "file" needs file, the path of the measured responses')
+        files = [self.file, self.file2 or self.file][: plan.hops]
+        holds = self.holds if "holds" in context.given else None
+        read: dict[Location, Snapshots] = {}
+        for file in dict.fromkeys(files):
+            length = read[self.file].length if read else plan.subcarriers
+            read[file] = context.data.channels.read(
+                file.path, self.variable, self.axis, length, holds, self.exclude or ""
+            )
+        first = read[self.file]
+        context.cells |= {"subcarriers": first.length, "variable": first.variable or None, "axis": first.axis}
+        context.cells |= {"file2": files[1]} if plan.hops == 2 else {}
+        context.digests += [read[file].digest for file in files]
+        return tuple(context.once(_model, read[file], db, self.normalize) for file, db in zip(files, plan.gains_db))
+
+
+def _model(snapshots: Snapshots, gain_db: float, normalize: bool) -> MeasuredChannel:
+    return MeasuredChannel(snapshots.responses, gain_db, normalize)
+
+
+class MeasuredChannel(ChannelModel):
+    """Each frame draws one of the measured responses [snapshot, N] at random.
+
+    `normalize` first scales them all to a mean gain of 1; μ multiplies that.
+    """
+
+    def __init__(self, snapshots: ArrayLike, gain_db: float = 0.0, normalize: bool = True) -> None:
+        self._snapshots = np.asarray(snapshots)
+        if self._snapshots.ndim != 2 or not self._snapshots.any():
+            raise InputError("snapshots must be an array [snapshot, subcarrier] that is not all zero")
+        super().__init__(self._snapshots.shape[1], self._snapshots.shape[1], gain_db)
+        measured = sum(float(np.square(np.abs(part)).sum()) for part in self._parts()) / self._snapshots.size
+        self._scale = self.mean_gain / measured if normalize else self.mean_gain
+        self.mean_gain = self._scale * measured
+
+    def _parts(self) -> Iterator[Complex]:
+        rows = max(1, 2**18 // self.subcarriers)
+        return (self._snapshots[start : start + rows].astype(complex) for start in range(0, len(self._snapshots), rows))
+
+    def draw(self, rng: np.random.Generator, frames: int) -> Channel:
+        drawn = self._snapshots[rng.integers(len(self._snapshots), size=frames)].astype(complex)
+        return Channel(self.subcarriers, response=drawn * math.sqrt(self._scale))
+
+    def modes(self) -> tuple[Real, Complex]:
+        return self._modes
+
+    @cached_property
+    def _modes(self) -> tuple[Real, Complex]:
+        scale = self._scale / len(self._snapshots)
+        if len(self._snapshots) < self.subcarriers:
+            vectors, singular, _ = np.linalg.svd(self._snapshots.T.astype(complex), full_matrices=False)
+            return singular**2 * scale, vectors
+        values, vectors = np.linalg.eigh(sum(part.T @ part.conj() for part in self._parts()))
+        return np.maximum(values, 0.0) * scale, vectors

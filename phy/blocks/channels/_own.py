@@ -1,0 +1,75 @@
+"""A user's channel: a function, or a `ChannelModel`. It is not normalised, and the hop's gain multiplies it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from phy._arrays import Complex, Real
+from phy._own import Own
+from phy._parts import Context, OwnPart
+from phy.blocks.channels._channel import Channel
+from phy.blocks.channels._model import SUBCARRIERS, ChannelModel, ChannelPart
+
+if TYPE_CHECKING:
+    from phy.link._plan import Plan
+
+
+@dataclass(frozen=True, kw_only=True)
+class OwnChannel(ChannelPart, OwnPart):
+    signature = "f(rng, frames, subcarriers)"
+
+    @classmethod
+    def accepts(cls, value: Any) -> bool:
+        return isinstance(value, ChannelModel) or super().accepts(value)
+
+    def build(self, plan: Plan, context: Context) -> tuple[ChannelModel, ...]:
+        subcarriers = plan.subcarriers or SUBCARRIERS
+        if isinstance(model := self.own.thing, ChannelModel):
+            if not hasattr(model, "mean_gain"):
+                raise self.own.refusal("must call super().__init__(subcarriers, taps, gain_db)")
+            if plan.subcarriers not in (None, subcarriers := model.subcarriers):
+                raise self.own.refusal(f"has {subcarriers} subcarriers, but subcarriers = {plan.subcarriers}")
+        context.cells["subcarriers"] = subcarriers
+        return tuple(context.once(_Model, self.own, subcarriers, gain_db) for gain_db in plan.gains_db)
+
+
+class _Model(ChannelModel):
+    """A trial draw shows the number of taps, and any fault before the run begins."""
+
+    def __init__(self, own: Own, subcarriers: int, gain_db: float) -> None:
+        super().__init__(subcarriers, subcarriers, gain_db)
+        self._own, self._scale = own, self.mean_gain
+        self._model = own.thing if isinstance(own.thing, ChannelModel) else None
+        trial, again = (self.draw(np.random.default_rng(0), 7 + (subcarriers == 7)) for _ in range(2))
+        if not np.array_equal(trial.response, again.response):
+            raise own.refusal("gives other channels for the same `rng`; draw from `rng` alone, so that seeds hold")
+        self.taps = trial.taps.shape[-1]
+        if self._model is not None:
+            self.taps = max(self.taps, self._model.taps)
+            self.mean_gain *= self._model.mean_gain
+
+    def draw(self, rng: np.random.Generator, frames: int) -> Channel:
+        own, size, amplitude = self._own, self.subcarriers, math.sqrt(self._scale)
+        drawn = own.call(rng, frames, size) if self._model is None else own.call(rng, frames, function=self._model.draw)
+        if isinstance(drawn, Channel):
+            if type(drawn)._carry is not Channel._carry:
+                raise own.refusal("draws channels that move; use a built-in channel with the key doppler")
+            if drawn.subcarriers != size:
+                raise own.refusal(f"returned a Channel of {drawn.subcarriers} subcarriers, not {size}")
+            if drawn._from_taps:
+                taps = own.array(drawn.taps, "taps", "[frame, tap]", (frames, drawn.taps.shape[-1]), "c")
+                if taps.shape[1] > self.taps:
+                    raise own.refusal(f"returned {taps.shape[1]} taps after {self.taps}; pad all to one length")
+                return Channel(size, taps=amplitude * taps)
+            drawn = drawn.response
+        return Channel(size, response=amplitude * own.array(drawn, "responses", "[frame, N]", (frames, size), "biufc"))
+
+    def modes(self) -> tuple[Real, Complex | None]:
+        if self._model is None:
+            raise self._own.refusal('has no covariance for csi = "lmmse"; use "ls", or a ChannelModel with `modes`')
+        strengths, vectors = self._model.modes()
+        return self._scale * np.asarray(strengths), vectors

@@ -1,0 +1,66 @@
+"""What an impairment is: a change to the ideal radio, made where its key is not at its default."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from phy._arrays import Complex
+from phy._errors import InputError
+from phy._parts import Context, Part, When, keys_of
+from phy.blocks.channels._channel import Channel
+from phy.blocks.channels._model import ChannelModel
+
+if TYPE_CHECKING:
+    from phy.link._plan import Plan
+
+RECEIVED = When("frames that are sent", lambda plan: plan.measure.receives)
+
+
+@dataclass(frozen=True)
+class Radio:
+    """All that lies between the symbols of one node and the next."""
+
+    models: tuple[ChannelModel, ...]  # one a hop
+    antennas: int = 1
+    outdate: Callable[[Channel, ChannelModel, np.random.Generator], Channel] | None = None  # what selection is based on
+    transmit: tuple[Callable[[Complex, float], Complex], ...] = ()  # each takes a grid [frame, N] and the budget
+    receive: tuple[Callable[[Complex, int], Complex], ...] = ()  # each takes samples [frame, prefix + N] and the prefix
+    distorts: bool = False  # whether y = h·x + noise no longer holds
+
+    @property
+    def memory(self) -> int:
+        """The prefix that suffices."""
+        return max(model.taps for model in self.models) - 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Impairment(Part):
+    """Its `name` is its first key."""
+
+    channels: ClassVar[tuple[str, ...]] = ()  # the only ones that it means anything on, if not all
+    distorts: ClassVar[bool] = False  # whether it acts on the waveform
+
+    @property
+    def acts(self) -> bool:
+        return bool(getattr(self, self.name) != keys_of(type(self))[0].default)
+
+    def build(self, plan: Plan, context: Context, radio: Radio) -> Radio:
+        what = f"{self.name} = {getattr(self, self.name):g}"
+        if self.channels and plan.channel.name not in self.channels:
+            if self.acts:
+                names = " or ".join(f'"{name}"' for name in self.channels)
+                other = f'"{plan.channel.name}"' if plan.channel.name else "one of your own"
+                raise InputError(f"{what} needs channel = {names}, not {other}")
+            context.cells[self.name] = None
+        if not self.acts:
+            return radio
+        if self.distorts:
+            plan.refuse_distortion(f"{what} acts on the waveform", "leave it out")
+        return self.change(replace(radio, distorts=radio.distorts or self.distorts))
+
+    def change(self, radio: Radio) -> Radio:
+        raise NotImplementedError

@@ -1,0 +1,100 @@
+"""From a plan to what runs. Each part is built in turn, and refuses what it cannot work with."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from phy._errors import InputError
+from phy._parts import Context
+from phy.blocks.allocation._uniform import Uniform
+from phy.blocks.impairments._impairment import Radio
+from phy.blocks.schemes._scheme import Scheme
+from phy.link._plan import Plan
+from phy.link._system import Setting, System
+
+
+def build_system(plan: Plan, context: Context) -> System:
+    radio = Radio(plan.channel.build(plan, context))
+    for impairment in plan.impairments:
+        radio = impairment.build(plan, context, radio)
+    context.once(plan.csi.check, radio.models[0])
+    scheme = plan.scheme.build(plan, context, radio.models[0].subcarriers)
+    context.cells["used_subcarriers"] = scheme.subcarriers
+    selected = _selected(plan, context, scheme)
+    prefix = _prefix(plan, context, radio)
+    system = System(
+        scheme=scheme,
+        radio=radio,
+        selected=selected,
+        selection=plan.selection,
+        by_index=plan.pairing == "index",
+        measure=plan.measure,
+        prefix=prefix,
+        waveform=plan.domain == "time" or (plan.measure.sends and (radio.distorts or prefix < radio.memory)),
+        csi=plan.csi,
+        code=plan.code.build(context, scheme, selected),
+    )
+    plan.measure.check(plan, context, system)
+    context.cells["frames"] = -(-plan.frames // system.block) * system.block
+    return system
+
+
+def build_setting(plan: Plan, context: Context, system: System) -> Setting:
+    snr_db = context.cells["snr_db"] = _snr_db(plan, system)
+    context.cells["power_from"] = "snr_db" if plan.ebn0_db is None else "ebn0_db"
+    setting = Setting(
+        power=10 ** (snr_db / 10),
+        rule=plan.allocation.build(plan, context) if plan.scheme.selects else Uniform(),
+        detector=plan.detector.build(plan, context),
+        measure=plan.measure,
+        outage_snr=10 ** (plan.outage_snr_db / 10),
+        min_slot_snr=10 ** (plan.min_slot_snr_db / 10),
+    )
+    if plan.versus is None:
+        return setting
+    return replace(setting, baseline=replace(setting, rule=plan.versus.build(plan, context)))
+
+
+def _selected(plan: Plan, context: Context, scheme: Scheme[Any]) -> int | None:
+    if not scheme.selects:
+        return scheme.subcarriers
+    if plan.selected == "auto":
+        return None
+    selected = context.cells["selected"] = plan.selected or scheme.usual_selected()
+    if selected > (most := scheme.subcarriers - scheme.complementary):
+        why = " (one is kept as the complementary subcarrier)" if scheme.complementary else ""
+        raise InputError(
+            f"selected = {selected}, but with subcarriers = {scheme.subcarriers} it must be at most {most}{why}"
+        )
+    return selected
+
+
+def _prefix(plan: Plan, context: Context, radio: Radio) -> int:
+    subcarriers, enough = radio.models[0].subcarriers, radio.memory
+    prefix = enough if plan.cyclic_prefix is None else plan.cyclic_prefix
+    if prefix > subcarriers:
+        raise InputError(f"cyclic_prefix = {prefix}, but it must be at most subcarriers = {subcarriers}")
+    if plan.measure.sends or plan.charge_prefix:
+        context.cells["cyclic_prefix"] = prefix
+    full_length = f'channel = "{plan.channel.name or "…"}" has N taps' if enough == subcarriers - 1 else ""
+    if plan.charge_prefix and plan.cyclic_prefix is None and full_length:
+        context.warn(f'{full_length}, so charge_prefix charges N − 1 samples, or 3 dB; use "multipath" or "tdl"')
+    asked = context.given.get("cyclic_prefix", prefix)
+    if asked < enough and plan.measure.receives:
+        cause = f"cyclic_prefix = {asked} is shorter than the channel's {enough + 1} taps less one"
+        plan.refuse_distortion(cause, f"make it at least {enough}")
+        advice = f'. {full_length}, so study prefixes with "multipath" or "tdl"' if full_length else ""
+        context.warn(f"{cause}: frames interfere, which the error counts show and the scores ignore{advice}")
+    return prefix
+
+
+def _snr_db(plan: Plan, system: System) -> float:
+    """P = Eb/N0 · B, less what the prefix takes if that is charged."""
+    if plan.ebn0_db is None:
+        assert plan.snr_db is not None
+        return plan.snr_db
+    if system.selected is None:
+        raise InputError('ebn0_db needs a fixed number of bits a frame, which selected = "auto" has not; use snr_db')
+    bits = system.scheme.mean_bits(system.selected) if system.code is None else system.code.bits / system.block
+    share = system.subcarriers / (system.subcarriers + system.prefix) if plan.charge_prefix else 1.0
+    return plan.ebn0_db + 10 * math.log10(bits * share)

@@ -1,0 +1,76 @@
+"""All the ledgers together: the fields of a tally, and the way from tallies to the cells of rows and back."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from phy._arrays import Real
+from phy.blocks.schemes import SCHEMES
+from phy.link._tally import Ledger
+from phy.link._versus import Versus
+from phy.link.measures import MEASURES
+from phy.link.measures._capacity import Scores
+from phy.link.measures._measure import Measure
+
+_LEDGERS: list[type[Ledger]] = [Scores, *MEASURES, Versus]
+_MEASURES = {measure.name: measure for measure in MEASURES}
+_UNSCORED = {scheme.name for scheme in SCHEMES if not scheme.has_powers}
+
+FIELDS = ("frames", "samples", *dict.fromkeys(name for ledger in _LEDGERS for name in ledger.fields))
+AT = {name: place for place, name in enumerate(FIELDS)}
+COLUMNS = tuple(dict.fromkeys(column for ledger in _LEDGERS for column in ledger.columns))
+COUNTS = {"frames", *(column for ledger in _LEDGERS for column in ledger.whole)}
+
+
+class _Named:
+    def __init__(self, tallies: Real) -> None:
+        self._tallies = tallies
+
+    def __getitem__(self, name: str) -> Real:
+        return self._tallies[..., AT[name]]
+
+
+def _ledgers(row: Mapping[str, Any]) -> tuple[type[Ledger], ...]:
+    """Those that fill this row."""
+    scores = () if row["scheme"] in _UNSCORED else (Scores,)
+    return (*scores, _MEASURES[row["measure"]], *((Versus,) if row.get("versus") else ()))
+
+
+def derive(keys: Sequence[Mapping[str, Any]], tallies: Real) -> list[dict[str, Any]]:
+    """The result cells for each point's keys and tally [point, field]. None is an empty cell."""
+    groups: dict[tuple[type[Ledger], ...], list[int]] = {}
+    for i, row in enumerate(keys):
+        groups.setdefault(_ledgers(row), []).append(i)
+    results: list[dict[str, Any]] = [{} for _ in keys]
+    for ledgers, places in groups.items():
+        for column, values in _columns(ledgers, [keys[i] for i in places], _Named(tallies[places])).items():
+            for i, value in zip(places, values.tolist()):
+                results[i][column] = None if value != value else int(value) if column in COUNTS else value
+    return results
+
+
+def _columns(ledgers: Sequence[type[Ledger]], keys: list[Mapping[str, Any]], sums: _Named) -> dict[str, Real]:
+    out = {"frames": sums["frames"]}
+    for ledger in ledgers:
+        with np.errstate(all="ignore"):
+            derived = ledger.derive(sums, lambda name: np.array([row.get(name) for row in keys], float))
+        out |= {column: derived[column] if column in derived else sums[column] for column in ledger.columns}
+    return out
+
+
+def restore(row: Mapping[str, Any]) -> Real:
+    """The tally behind a row. A cell that is needed and empty raises `KeyError` with its column."""
+    filled = {column: value for column, value in row.items() if value is not None}
+    sums = {"frames": filled["frames"], "samples": filled["frames"] / filled.get("block_frames", 1)}
+    for ledger in _ledgers(filled) if sums["frames"] else ():
+        worked_out = ledger.restore(filled, sums["samples"])
+        sums |= {name: worked_out[name] if name in worked_out else filled[name] for name in ledger.fields}
+    return np.array([sums.get(name, 0.0) for name in FIELDS], float)
+
+
+def progress(tallies: Real, measure: Measure, scored: bool, target_precision: float | None) -> tuple[Real, Real]:
+    """What the stop rules look at, for tallies [batch, field]: the errors, and the precision."""
+    with np.errstate(all="ignore"):
+        errors, share = measure.progress(_Named(tallies), scored, target_precision)
+    return errors, np.where(np.isnan(share), np.inf, share)

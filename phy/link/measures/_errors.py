@@ -1,0 +1,108 @@
+"""`link`: frames are sent, relayed and detected, and their errors counted."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from phy._arrays import Int, Real
+from phy.kernels._jit import summing_kernel
+from phy.link._statistics import Z95, ber_and_error, ber_interval, mean_and_error, restored
+from phy.link._tally import Cells, Sums, Tally
+from phy.link._trip import Trip
+from phy.link.measures._measure import Measure
+
+_SUMS = (
+    "bits", "bits_sq", "bit_errors", "bit_errors_sq", "errors_times_bits", "index_bit_errors", "failed",
+    "good_bits", "good_bits_sq",
+)  # fmt: skip
+_COUNTS = (
+    "bits", "bit_errors", "index_bits", "index_bit_errors", "frame_errors", "blocks", "block_errors",
+    "hop1_bit_errors", "good_bits", "bits_sq", "bit_errors_sq", "errors_times_bits",
+)  # fmt: skip
+_RATES = ("ber", "ber_se", "ber_low", "ber_high", "hop1_ber", "index_ber", "fer", "bler", "goodput", "goodput_se")
+
+
+def send(trip: Trip) -> tuple[Int, Int]:
+    """Bits, bit errors and index bit errors, [3, sample], at the relay and at the end.
+
+    The relay sends on what it decided, right or wrong, with the powers of that pattern.
+    """
+    air, setting, scheme, code = trip.air, trip.setting, trip.air.system.scheme, trip.air.system.code
+    seen, counts = air.send(setting, 0, trip.sent, trip.powers[0]), []
+    for hop in range(air.system.hops):
+        got = air.decide(setting, seen) if code is None else code.decode(seen)
+        counts.append(scheme.count_errors(trip.sent, got) if code is None else code.count_errors(trip.message, got))
+        if hop + 1 < air.system.hops:
+            seen = air.send(setting, hop + 1, got if code is None else code.encode(got))
+    return counts[0], counts[-1]
+
+
+def ebn0_db(sums: Sums, cells: Cells) -> Real:
+    """The one that was given, or the one that follows from the bits that were sent."""
+    overhead = np.where(cells("charge_prefix") == 1, 1 + cells("cyclic_prefix") / cells("used_subcarriers"), 1.0)
+    derived = cells("snr_db") - 10 * np.log10(sums["bits"] / sums["frames"] / overhead)
+    return np.where(np.isnan(cells("ebn0_db")), derived, cells("ebn0_db"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Errors(Measure):
+    name, title, mistaken = "link", "sent", ("ber",)
+    receives = sends = True
+    fields = (*_SUMS, "index_bits", "hop1_bit_errors")
+    columns, whole = (*_COUNTS, *_RATES, "ebn0_db"), _COUNTS
+
+    def run(self, trip: Trip, tally: Tally) -> None:
+        system, (at_relay, at_end) = trip.air.system, send(trip)
+        index_bits = system.code.index_bits if system.code else system.scheme.index_bits(trip.air.layout.gains.selected)
+        trip.samples["bits"], trip.samples["bit_errors"] = at_end[:2]
+        tally.add(self.fields, (*_sums(*at_end), index_bits * at_end.shape[1], at_relay[1].sum()))
+
+    def progress(self, sums: Sums, scored: bool, target_precision: float | None) -> tuple[Real, Real]:
+        """The share is exact where it might meet the target; elsewhere it is the normal interval's smaller one."""
+        ber, error = ber_and_error(sums)
+        share = Z95 * error / ber
+        if target_precision is not None and (near := share <= target_precision).any():
+            low, high = ber_interval(ber[near], error[near], sums["samples"][near])
+            share[near] = np.maximum(high / ber[near] - 1, 1 - low / ber[near])
+        return sums["failed"], share
+
+    @classmethod
+    def derive(cls, sums: Sums, cells: Cells) -> dict[str, Real]:
+        samples, failed = sums["samples"], sums["failed"]
+        out = {
+            "frame_errors": failed * np.nan_to_num(sums["frames"] / samples),
+            "hop1_ber": sums["hop1_bit_errors"] / sums["bits"],
+            "index_ber": sums["index_bit_errors"] / sums["index_bits"],
+            "fer": failed / samples,
+            "ebn0_db": ebn0_db(sums, cells),
+        }
+        out["ber"], out["ber_se"] = ber_and_error(sums)
+        out["ber_low"], out["ber_high"] = ber_interval(out["ber"], out["ber_se"], samples)
+        out["goodput"], out["goodput_se"] = (value / cells("hops") for value in mean_and_error(sums, "good_bits"))
+        blocks = {"blocks": samples, "block_errors": failed, "bler": failed / samples}
+        return out | {name: np.where(np.isnan(cells("block_frames")), np.nan, value) for name, value in blocks.items()}
+
+    @classmethod
+    def restore(cls, row: Mapping[str, Any], samples: float) -> dict[str, float]:
+        squares = restored("good_bits", row, samples, "goodput", row["hops"])["good_bits_sq"]
+        return {"failed": row["frame_errors"] * samples / row["frames"], "good_bits_sq": squares}
+
+
+@summing_kernel
+def _sums(lengths: Int, errors: Int, index_errors: Int) -> tuple[float, ...]:
+    bits = bits_sq = wrong = wrong_sq = product = wrong_index = failed = good = good_sq = 0.0
+    for i in range(len(lengths)):
+        length, error = float(lengths[i]), float(errors[i])
+        intact = 0.0 if error > 0.0 else length
+        bits += length
+        bits_sq += length * length
+        wrong += error
+        wrong_sq += error * error
+        product += error * length
+        wrong_index += index_errors[i]
+        failed += min(error, 1.0)
+        good += intact
+        good_sq += intact * intact
+    return bits, bits_sq, wrong, wrong_sq, product, wrong_index, failed, good, good_sq

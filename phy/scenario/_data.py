@@ -1,0 +1,14 @@
+"""The files that parts ask for. Each is read once a run."""
+
+from collections.abc import Callable
+from functools import cache
+
+from phy.readers import ChannelFiles, read_codebook
+from phy.readers._tdl import read_profile
+from phy.readers._weights import read_weights
+
+
+class Data:
+    def __init__(self, notify: Callable[[str], None], warn: Callable[[str], None]) -> None:
+        self.channels = ChannelFiles(notify, warn)
+        self.codebook, self.weights, self.tdl_profile = cache(read_codebook), cache(read_weights), cache(read_profile)

@@ -1,0 +1,47 @@
+"""From one value a key to a `Plan`, in which every key that cannot affect the point is at its default."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeVar
+
+from phy._own import Own
+from phy._parts import Choice, Key, Part, keys_of, lists_of
+from phy.link._plan import Plan
+
+P = TypeVar("P", bound=Part)
+
+
+def plan_of(given: Mapping[str, Any]) -> tuple[Plan, dict[str, Any]]:
+    """The plan, and the values of the keys that act."""
+    while True:
+        plan = _assemble(Plan, given)
+        found = list(_walk(plan, plan))
+        idle = [key.name for key, acts in found if not acts and given.get(key.name, key.default) != key.default]
+        if not idle:
+            return plan, {key.name: given.get(key.name, key.default) for key, acts in found if acts}
+        given = {name: value for name, value in given.items() if name not in idle}  # others may hang on these
+
+
+def _assemble(part: type[P], given: Mapping[str, Any], borrowed: bool = False) -> P:
+    arguments: dict[str, Any] = {}
+    for key in keys_of(part):
+        value = key.default if borrowed and key.role == "setting" else given.get(key.name, key.default)
+        if value is not None and isinstance(kind := key.kind, Choice):
+            if kind.own and isinstance(value, Own):
+                value = kind.own(own=value)
+            else:
+                value = _assemble(kind.parts[value], given, kind.borrowed)
+        arguments[key.name] = value
+    for name, parts in lists_of(part).items():
+        arguments[name] = tuple(_assemble(each, given) for each in parts)
+    return part(**arguments)
+
+
+def _walk(part: Part, plan: Plan) -> Iterator[tuple[Key, bool]]:
+    """Each key of the parts in use, and whether it acts."""
+    for key in keys_of(type(part)):
+        yield key, (acts := key.when is None or bool(key.when.holds(plan)))
+        if acts and isinstance(key.kind, Choice) and not key.kind.borrowed:
+            yield from _walk(getattr(part, key.name), plan)
+    for name in lists_of(type(part)):
+        for each in getattr(part, name):
+            yield from _walk(each, plan)
