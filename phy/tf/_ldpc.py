@@ -16,6 +16,9 @@ from phy._arrays import Int, Real
 from phy._errors import InputError
 
 _SHORTEST, _LONGEST = 12, 8448  # information bits
+_LONGEST_AT_LOW_RATES = 3824  # below 1/3, which the larger base graph does not reach
+_SAFE_RATE, _SAFE_LENGTH = 0.88, 310  # up to that rate, and from that n, every size decodes
+_OTHER_LENGTH = {"index": (1 / 2, 8), "symbol": (1 / 8, 2)}  # the block's other codeword over this one, BPSK to 256-QAM
 _ITERATIONS = 20
 _BUILDING = threading.Lock()
 
@@ -33,10 +36,10 @@ class Ldpc:
     def decode(self, llrs: Real) -> Int:
         return self._run(1, np.clip(llrs, -1e3, 1e3))
 
-    def _run(self, graph: int, values: np.ndarray) -> Int:
+    def _run(self, graph: int, values: Int | Real) -> Int:
         with _BUILDING:
             function = _graphs(self.k, self.n)[graph]
-        return function(tf.constant(values, tf.float32)).numpy().astype(np.uint8)
+        return np.asarray(function(tf.constant(values, tf.float32))).astype(np.uint8)
 
 
 @cache
@@ -48,11 +51,43 @@ def _encoder(k: int, n: int) -> LDPC5GEncoder:
 @cache
 def _graphs(k: int, n: int) -> tuple[Callable[[tf.Tensor], tf.Tensor], ...]:
     encoder = _encoder(k, n)
-    decoder = LDPC5GDecoder(encoder, num_iter=_ITERATIONS, precision="single")
+    unsent = len(_places(encoder)) > n  # with nothing to prune, Sionna's pruning would drop the whole matrix
+    decoder = LDPC5GDecoder(encoder, num_iter=_ITERATIONS, prune_pcm=unsent, precision="single")
     return tuple(
         tf.function(lambda values, block=block: block(values)).get_concrete_function(tf.TensorSpec([None, width]))
         for block, width in ((encoder, k), (decoder, n))
     )
+
+
+def _places(encoder: LDPC5GEncoder) -> Int:
+    """The mother code's bits in the order in which they are sent: neither the fillers nor the first 2·Z."""
+    return np.concatenate([np.arange(encoder.k), np.arange(encoder.k_ldpc, encoder.n_ldpc)])[2 * encoder.z :]
+
+
+def _decodable(k: int, n: int) -> bool:
+    """Whether the decoder finds the information bits that are never sent, given all the others without noise.
+
+    In each iteration, a check with just one unknown bit makes that bit known. A short word at a high rate has too few
+    parity bits for that.
+    """
+    encoder = _encoder(k, n)
+    unknown = np.ones(encoder.n_ldpc)
+    unknown[k : encoder.k_ldpc] = unknown[_places(encoder)[:n]] = 0
+    for _ in range(_ITERATIONS):
+        unknown[encoder.pcm.T @ (encoder.pcm @ unknown == 1) > 0] = 0
+    return not unknown[:k].any()
+
+
+def _advice(rate: float, bits_a_frame: float, block_frames: int, level: str) -> str:
+    """The nearest `block_frames` that suits this codeword, and the block's other one whatever the modulation."""
+    shortest = _SHORTEST / rate + 1 if rate <= _SAFE_RATE else _SAFE_LENGTH
+    longest = (_LONGEST if rate > 0.334 else _LONGEST_AT_LOW_RATES) / rate - 1
+    for less, more in (_OTHER_LENGTH.get(level, (1, 1)), (1, 1)):  # only `ofdm`, with one codeword, needs the second
+        fewest, most = math.ceil(shortest / less / bits_a_frame), math.floor(longest / more / bits_a_frame)
+        if fewest <= most:
+            margin = (most - fewest) // 20  # `bits_a_frame` comes from a rounded length
+            return f"block_frames = {min(max(block_frames, fewest + min(margin, fewest)), most - margin)} works"
+    return "select fewer subcarriers"
 
 
 def make_ldpc(rate: float, block_frames: int, n: int, level: str) -> Ldpc:
@@ -60,14 +95,18 @@ def make_ldpc(rate: float, block_frames: int, n: int, level: str) -> Ldpc:
     if not 1 / 5 <= rate <= 0.95:
         raise InputError(f"code_rate = {rate:g}, but the 5G LDPC encoder takes rates from 0.2 to 0.95")
     k = min(max(round(rate * n), math.ceil(n / 5)), math.floor(0.95 * n))
-    what = f"with block_frames = {block_frames} the {level} bits' codeword carries {k} information bits"
+    longest = _LONGEST if k / n >= 1 / 3 else _LONGEST_AT_LOW_RATES
     if k < _SHORTEST:
         enough = math.ceil(_SHORTEST * block_frames / (rate * n))
-        raise InputError(f"{what}, too short for the 5G LDPC encoder ({_SHORTEST} or more); use at least {enough}")
-    longest = _LONGEST if k / n >= 1 / 3 else 3824  # the larger base graph has no lower rates
-    if k > longest:
+        fault = f"too short for the 5G LDPC encoder ({_SHORTEST} or more, so at least {enough} frames)"
+    elif k > longest:
         fitting = math.floor(longest * block_frames / (rate * n))
-        advice = f"use at most {fitting}" if fitting else "select fewer subcarriers"
-        raise InputError(f"{what}, too long for the 5G LDPC encoder ({longest} at most at this rate); {advice}")
-    _encoder(k, n)
-    return Ldpc(k, n)
+        fault = f"too long for the 5G LDPC encoder (up to {longest} at this rate, so at most {fitting} frames)"
+    elif not _decodable(k, n):
+        fault = f"and its {n - k} parity bits are too few to decode it even without noise at code_rate = {rate:g}"
+    else:
+        return Ldpc(k, n)
+    raise InputError(
+        f"with block_frames = {block_frames} the {level} bits' codeword carries {k} information bits, {fault}; "
+        + _advice(rate, n / block_frames, block_frames, level)
+    )

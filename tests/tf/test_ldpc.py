@@ -1,0 +1,46 @@
+"""Every size that is accepted decodes, and every refusal names one that is accepted."""
+
+import re
+
+import numpy as np
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+import phy
+from phy.tf._ldpc import Ldpc, make_ldpc
+
+
+def decodes(code, rng):
+    bits = rng.integers(2, size=(8, code.k))
+    return np.array_equal(code.decode(100.0 * code.encode(bits) - 50), bits)
+
+
+@pytest.mark.parametrize(("rate", "n"), [(0.2, 3600), (1 / 3, 3 * 8448), (0.88, 14), (0.95, 310)])
+def test_sizes_at_the_limits_decode(rng, rate, n):
+    assert decodes(make_ldpc(rate, 1, n, "symbol"), rng)
+
+
+@pytest.mark.parametrize(("k", "n"), [(60, 64), (243, 256)])
+def test_what_is_refused_would_not_decode(rng, k, n):
+    with pytest.raises(phy.InputError, match="even without noise"):
+        make_ldpc(0.95, 16, n, "index")
+    assert not decodes(Ldpc(k, n), rng)
+
+
+@given(
+    rate=st.sampled_from([0.2, 1 / 3, 0.5, 0.9, 0.95]),
+    block_frames=st.sampled_from([1, 2, 5, 16, 64, 20_000]),
+    selected=st.integers(1, 10),
+    width=st.sampled_from([1, 2, 8]),
+)
+@example(rate=0.95, block_frames=16, selected=4, width=2)
+def test_the_size_that_a_refusal_names_suits_both_codewords(rate, block_frames, selected, width):
+    def build(frames):
+        make_ldpc(rate, frames, frames * selected, "index")
+        make_ldpc(rate, frames, round(frames * (selected / 2 + 2**-selected) * width), "symbol")
+
+    try:
+        build(block_frames)
+    except phy.InputError as error:
+        build(int(re.search(r"block_frames = (\d+) works", str(error))[1]))
