@@ -5,8 +5,14 @@ axis is the slot, S + 1 long with the complementary slot last. All run eagerly, 
 """
 
 from phy._errors import require_extra as _require_extra
+from phy.tf._quiet import quietly as _quietly
 
 _require_extra("tf", "phy.tf")
+with _quietly():
+    import sionna.phy as _sionna  # noqa: F401
+    import tensorflow as _tensorflow
+
+    _tensorflow.config.list_physical_devices()  # the search for a GPU has its own remarks
 
 from phy.tf._allocation import UniformAllocation, WaterfillingAllocation  # noqa: E402
 from phy.tf._mapping import IMMapper, all_patterns, pattern_of  # noqa: E402
