@@ -6,11 +6,17 @@ import tensorflow as tf
 from sionna.phy import Block
 
 from phy._errors import InputError
+from phy.tf._shapes import as_real, batch_of, broadcast, shape_of, slots_of
 
 
-def as_real(value: Any, dtype: tf.DType) -> tf.Tensor:
-    """A cast that takes Python's numbers at full precision."""
-    return tf.cast(tf.convert_to_tensor(value, dtype_hint=dtype), dtype)
+def _inputs(gains: tf.Tensor, active: Any, power: Any, dtype: tf.DType) -> tuple[tf.Tensor, tf.Tensor]:
+    """The active slots [..., slot] and the budget [..., 1]."""
+    shape, budget = slots_of(gains=gains, active=active), as_real(power, dtype)
+    given = shape_of(budget)
+    if not (len(given) == len(shape) > 1 and given[-1] == 1 and broadcast(given, shape) == shape):
+        batch_of(gains=(gains, shape[-1:]), active=(active, shape[-1:]), power=(budget, ()))
+        budget = budget[..., None]
+    return as_real(active, dtype) * tf.ones_like(gains), budget
 
 
 def _equal_shares(active: tf.Tensor, budget: tf.Tensor) -> tf.Tensor:
@@ -20,18 +26,18 @@ def _equal_shares(active: tf.Tensor, budget: tf.Tensor) -> tf.Tensor:
 class UniformAllocation(Block):
     """p = P/A on the A active slots.
 
-    Input: gains, float [..., slot]; active, 0 or 1 [..., slot]; the budget P, a number or float [...]. They broadcast.
+    Input: gains, float [..., slot]; active, 0 or 1 [..., slot]; the budget P, a number, [...] or [..., 1].
     Output: powers, float [..., slot].
     """
 
     def call(self, gains: tf.Tensor, active: Any, power: Any) -> tf.Tensor:
-        return _equal_shares(as_real(active, self.rdtype) * tf.ones_like(gains), as_real(power, self.rdtype)[..., None])
+        return _equal_shares(*_inputs(gains, active, power, self.rdtype))
 
 
 class WaterfillingAllocation(Block):
     """p = max(floor·P/A, L − 1/g) with Σp = P, exactly, as `phy.waterfill`. For centralized use, pass min(g1, g2).
 
-    Input: gains |h|²/N0, float [..., slot]; active, 0 or 1 [..., slot]; the budget P, a number or float [...].
+    Input: gains |h|²/N0, float [..., slot]; active, 0 or 1 [..., slot]; the budget P, a number, [...] or [..., 1].
     Output: powers, float [..., slot].
     """
 
@@ -42,8 +48,7 @@ class WaterfillingAllocation(Block):
         self._floor = floor
 
     def call(self, gains: tf.Tensor, active: Any, power: Any) -> tf.Tensor:
-        budget = as_real(power, self.rdtype)[..., None]
-        active = as_real(active, self.rdtype) * tf.ones_like(gains)
+        active, budget = _inputs(gains, active, power, self.rdtype)
         water, usable = budget * (1 - self._floor), (active > 0) & (gains > 1e-30)
         inverse = 1 / tf.where(usable, gains, tf.ones_like(active))
         far = tf.constant(1e32, self.rdtype)

@@ -4,19 +4,22 @@ from typing import Any
 
 import numpy as np
 import tensorflow as tf
+from numpy.typing import NDArray
 from sionna.phy import Block
 
 from phy._errors import InputError
 from phy.blocks._constellation import constellation_of, label_bits
+from phy.tf._shapes import batch_of, check_bits, length_of
 
 
 def pattern_of(index_bits: Any) -> tf.Tensor:
     """Index bits [..., S] to the active slots [..., S + 1]: the complementary slot is on where all are 0."""
     index_bits = tf.convert_to_tensor(index_bits)
+    length_of("index_bits", index_bits, "S")
     return tf.concat([index_bits, 1 - tf.reduce_max(index_bits, -1, keepdims=True)], -1)
 
 
-def all_patterns(selected: int) -> np.ndarray:
+def all_patterns(selected: int) -> NDArray[np.float32]:
     """The active slots [2^S, S + 1] of every pattern. Row k has the index bits of k, most significant first."""
     if not 1 <= selected <= 16:
         raise InputError(f"selected = {selected}, but listing all patterns needs it from 1 to 16")
@@ -27,6 +30,10 @@ def all_patterns(selected: int) -> np.ndarray:
 def number_of(bits: tf.Tensor) -> tf.Tensor:
     """Bits [..., width], most significant first, as int32 [...]."""
     return tf.reduce_sum(tf.cast(bits, tf.int32) * (1 << np.arange(bits.shape[-1] - 1, -1, -1, dtype=np.int32)), -1)
+
+
+def check_symbol_bits(symbol_bits: tf.Tensor, points: tf.Tensor) -> None:
+    check_bits("symbol_bits", symbol_bits, points.shape[0].bit_length() - 1, "S + 1, log2 M")
 
 
 def amplitude_of(powers: tf.Tensor) -> tf.Tensor:
@@ -48,7 +55,10 @@ class ConstellationBlock(Block):
     @property
     def points(self) -> tf.Tensor:
         """The constellation's points, complex [label]."""
-        return tf.cast(self._constellation() if callable(self._constellation) else self._constellation, self.cdtype)
+        points = tf.cast(self._constellation() if callable(self._constellation) else self._constellation, self.cdtype)
+        if points.shape.rank != 1 or points.shape[0] < 2 or points.shape[0].bit_count() != 1:
+            raise InputError(f"constellation has the shape {list(points.shape)}, but it must be [M], M a power of two")
+        return points
 
 
 class IMMapper(ConstellationBlock):
@@ -60,7 +70,11 @@ class IMMapper(ConstellationBlock):
 
     def call(self, index_bits: tf.Tensor, symbol_bits: tf.Tensor, powers: tf.Tensor) -> tf.Tensor:
         points = self.points
-        if 2 ** symbol_bits.shape[-1] != points.shape[0]:
-            raise InputError(f"symbol_bits has {symbol_bits.shape[-1]} bits a slot, for {points.shape[0]} points")
+        selected = length_of("index_bits", index_bits, "S")
+        slots = None if selected is None else selected + 1
+        check_symbol_bits(symbol_bits, points)
+        batch_of(
+            index_bits=(index_bits, (selected,)), symbol_bits=(symbol_bits, (slots, None)), powers=(powers, (slots,))
+        )
         active = pattern_of(tf.cast(index_bits, self.rdtype))
         return tf.gather(points, number_of(symbol_bits)) * amplitude_of(powers * active)

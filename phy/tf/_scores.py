@@ -6,8 +6,10 @@ from typing import Any
 import tensorflow as tf
 from sionna.phy import Block
 
-from phy.tf._mapping import ConstellationBlock, number_of, pattern_of
-from phy.tf._soft import log_likelihoods, of_pattern
+from phy._errors import InputError
+from phy.tf._mapping import ConstellationBlock, check_symbol_bits, number_of, pattern_of
+from phy.tf._shapes import slots_of
+from phy.tf._soft import frames_of, log_likelihoods, noise_of, of_pattern
 
 
 class Capacity(Block):
@@ -26,7 +28,11 @@ class Capacity(Block):
             return tf.reduce_sum(tf.math.log1p(snr), -1) / math.log(2)
 
         if g2 is None:
+            slots_of(g1=g1, p1=p1)
             return bits(p1 * g1)
+        if p2 is None:
+            raise InputError("p2 is missing: with g2, give the second hop's powers too")
+        slots_of(g1=g1, g2=g2, p1=p1, p2=p2)
         return (tf.minimum(bits(p1 * g1), bits(p2 * g2)) if self._cutset else bits(tf.minimum(p1 * g1, p2 * g2))) / 2
 
 
@@ -51,6 +57,9 @@ class MutualInformation(ConstellationBlock):
             sent = tf.one_hot(number_of(bits), table.shape[-1], dtype=self.rdtype)
             return bits.shape[-1] + tf.reduce_sum(tf.nn.log_softmax(table) * sent, -1) / math.log(2)
 
-        table = log_likelihoods(self.points, y, h, powers, no)
+        points = self.points
+        check_symbol_bits(symbol_bits, points)
+        no = noise_of(no, frames_of(y, h, powers, index_bits, symbol_bits), self.rdtype)
+        table = log_likelihoods(points, y, h, powers, no)
         of_symbols = gained(of_pattern(table, index_bits), symbol_bits) * pattern_of(tf.cast(index_bits, self.rdtype))
         return gained(tf.reduce_sum(tf.reduce_logsumexp(table, -1), -1), index_bits) + tf.reduce_sum(of_symbols, -1)

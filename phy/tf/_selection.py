@@ -7,6 +7,7 @@ from sionna.phy import Block
 
 from phy._arrays import one_of
 from phy._errors import InputError
+from phy.tf._shapes import batch_of, check_range, length_of, shape_of, slots_of
 
 
 class Selection(Block):
@@ -25,6 +26,7 @@ class Selection(Block):
         self._selected, self._centralized, self._by_index = selected, selection == "centralized", pairing == "index"
 
     def call(self, g1: tf.Tensor, g2: tf.Tensor | None = None) -> tuple[tf.Tensor, tf.Tensor]:
+        slots_of(g1=g1, **({} if g2 is None else {"g2": g2}))
         if g1.shape[-1] is not None and not 1 <= self._selected < g1.shape[-1]:
             raise InputError(f"selected = {self._selected}, but it must be from 1 to {g1.shape[-1] - 1}")
         if g2 is None or self._centralized:
@@ -49,6 +51,9 @@ class SlotMapper(Block):
         self._subcarriers = subcarriers
 
     def call(self, symbols: tf.Tensor, slots: tf.Tensor) -> tf.Tensor:
+        count = length_of("slots", slots, "slot")
+        batch_of(slots=(slots, (count,)), symbols=(symbols, (count,)))
+        _check_numbers(slots, self._subcarriers)
         places = tf.one_hot(slots, self._subcarriers, dtype=self.rdtype)
         parts = (tf.reduce_sum(part(symbols)[..., None] * places, -2) for part in (tf.math.real, tf.math.imag))
         return tf.complex(*parts)
@@ -62,4 +67,13 @@ class SlotDemapper(Block):
     """
 
     def call(self, grid: tf.Tensor, slots: Any) -> tf.Tensor:
-        return tf.gather(grid, slots, batch_dims=len(slots.shape) - 1, axis=len(grid.shape) - 1)
+        length_of("slots", slots, "slot")
+        _check_numbers(slots, length_of("grid", grid, "N"))
+        batch, own = shape_of(grid)[:-1], shape_of(slots)[:-1]
+        if not tf.TensorShape(own).is_compatible_with(batch[: len(own)]):
+            raise InputError(f"slots has the shape {list(slots.shape)}, but grid's batch axes are {list(batch)}")
+        return tf.gather(grid, slots, batch_dims=len(own), axis=len(batch))
+
+
+def _check_numbers(slots: Any, subcarriers: int | None) -> None:
+    check_range("slots", slots, subcarriers, f"hold subcarrier numbers from 0, below N = {subcarriers}")
