@@ -16,7 +16,6 @@ import pytest
 
 import phy
 
-distributed = pytest.importorskip("distributed")
 psutil = pytest.importorskip("psutil")
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
@@ -182,6 +181,7 @@ def test_a_function_that_cannot_travel_stays_on_one_core(fails_in):
 
 @pytest.fixture(scope="module")
 def client():
+    distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
     with distributed.LocalCluster(n_workers=2, **options) as cluster, distributed.Client(cluster) as client:
         yield client
@@ -223,6 +223,7 @@ def test_workers_of_another_version_are_refused(client, refused):
 
 @pytest.mark.parametrize("listening", [False, True])
 def test_an_unreachable_scheduler_is_reported(refused, listening):
+    pytest.importorskip("distributed")
     with socket.socket() as own:  # the port is ours, and nothing answers on it
         own.bind(("127.0.0.1", 0))
         if listening:
