@@ -1,5 +1,7 @@
 """Options that several commands share."""
 
+import glob
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -13,4 +15,18 @@ Assignments = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Override a key: frames=1e6, snr_db=-10:5:30, selected=4,8."),
 ]
-Results = Annotated[list[Path], Argument(metavar="RESULTS.csv...", help="Files that `run` or `merge` wrote.")]
+
+
+def _expanded(paths: list[Path]) -> list[Path]:
+    """Windows' shells leave wildcards to the program. A name that exists, or matches nothing, stays as it is."""
+
+    def matches(path: Path) -> list[Path]:
+        return [] if os.path.lexists(path) else sorted(map(Path, glob.glob(os.path.expanduser(path), recursive=True)))
+
+    return [match for path in paths for match in matches(path) or [path]]
+
+
+Results = Annotated[
+    list[Path],
+    Argument(metavar="RESULTS.csv...", callback=_expanded, help="Files that `run` or `merge` wrote; wildcards work."),
+]

@@ -9,12 +9,17 @@ import hashlib
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache
 
+from phy._errors import InputError
+
 F = TypeVar("F", bound=Callable[..., Any])
+
+if numba.config.DISABLE_JIT:
+    raise InputError("NUMBA_DISABLE_JIT is set, but ofdm-im's vector kernels exist only as compiled code; unset it")
 
 _FOUNDATION = hashlib.sha256(b"".join(p.read_bytes() for p in sorted(Path(__file__).parent.glob("*.py")))).hexdigest()
 
@@ -32,16 +37,32 @@ def _sources(function: Any) -> str:
     return digest.hexdigest()
 
 
+class _KeyedFiles:
+    """Numba's cache files, each with its own key inside: signature, kind of processor and sources.
+
+    Numba numbers the files, so two processes that compile at the same moment can file one's code under the other's key.
+    """
+
+    def __init__(self, files: Any) -> None:
+        self._files, self.flush = files, files.flush
+
+    def save(self, key: Any, data: Any) -> None:
+        self._files.save(key, (key, data))
+
+    def load(self, key: Any) -> Any:
+        entry = self._files.load(key)
+        return entry[1] if entry is not None and entry[0] == key else None
+
+
 class _Cache(FunctionCache):
     """Numba watches only a kernel's own file. This also notices an edit to a routine that the kernel calls."""
 
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        self._cache_file: Any = _KeyedFiles(self._cache_file)
+
     def _index_key(self, sig: Any, codegen: Any) -> Any:
         return (*super()._index_key(sig, codegen), _FOUNDATION, _sources(self._py_func))
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        # Two processes that compile at the same moment can file one signature's code under another's name.
-        loaded = super().load_overload(sig, target_context)
-        return loaded if loaded is not None and tuple(loaded.signature.args) == tuple(sig) else None
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with contextlib.suppress(OSError):  # a full disk costs the next start a compilation, and no more
@@ -52,7 +73,7 @@ def _compile(function: F, fastmath: set[str]) -> F:
     compiled = numba.njit(nogil=True, error_model="numpy", fastmath=fastmath)(function)
     with contextlib.suppress(RuntimeError):  # no writable folder anywhere: compile at every start
         compiled._cache = _Cache(function)
-    return compiled
+    return cast(F, compiled)
 
 
 def kernel(function: F) -> F:
@@ -67,7 +88,7 @@ def summing_kernel(function: F) -> F:
 
 def inline(function: F) -> F:
     """A routine that becomes part of the kernels that call it. It counts no references, so it cannot allocate."""
-    return numba.njit(
+    compiled = numba.njit(
         forceinline=True,
         error_model="numpy",
         fastmath={"contract"},
@@ -75,3 +96,4 @@ def inline(function: F) -> F:
         no_cpython_wrapper=True,
         no_cfunc_wrapper=True,
     )(function)
+    return cast(F, compiled)
