@@ -1,6 +1,6 @@
 """Power allocations, a file each. Internal."""
 
-from phy.blocks.allocation import _equal_snr, _joint, _learned, _rule, _uniform, _waterfilling
+from phy.blocks.allocation import _equal_snr, _joint, _learned, _min_ber, _rule, _uniform, _waterfilling
 
 __all__ = ["ALLOCATIONS"]
 
@@ -9,5 +9,6 @@ ALLOCATIONS: list[type[_rule.Rule]] = [
     _waterfilling.Waterfilling,
     _equal_snr.EqualSnr,
     _joint.Joint,
+    _min_ber.MinBer,
     _learned.Learned,
 ]
