@@ -17,7 +17,7 @@ from phy._arrays import Complex, Int, Real, one_of, same_shape
 from phy._errors import InputError
 from phy._kinds import OneOf
 from phy.kernels._jit import inline, kernel
-from phy.kernels._lanes import Lanes, floor, least
+from phy.kernels._lanes import WIDTH, Lanes, evens, floor, lanes, least, load, most, odds, store, where
 
 MODULATIONS = {"bpsk": 1, "qpsk": 2, "8psk": 3, "16psk": 4, "16qam": 4, "64qam": 6, "256qam": 8}
 NAMES = OneOf(
@@ -44,7 +44,7 @@ class Constellation:
     def decide(self, z: Complex, amplitude: Real) -> Int:
         """The label whose point, times the amplitude, is nearest to z. With no amplitude all tie, and 0 wins."""
         if self.rings == 1:
-            labels = _nearest_phase(z.reshape(-1), amplitude.reshape(-1), self.points)[0]
+            labels = _nearest_phase(_parts(z), self.points)[0].reshape(z.shape) * (amplitude > 0.0)
         else:
             labels = _nearest_on_grid(z.reshape(-1), amplitude.reshape(-1), self.step, self.grid)
         return labels.reshape(z.shape)
@@ -56,7 +56,7 @@ class Constellation:
         the projection on that point; the rest of z costs every hypothesis the same.
         """
         if self.rings == 1:
-            return _nearest_phase(z.reshape(-1), np.ones(z.size), self.points)[1].reshape(z.shape)
+            return _nearest_phase(_parts(z), self.points)[1].reshape(z.shape)
         return np.abs(np.concatenate([z.real, z.imag]))
 
 
@@ -156,18 +156,26 @@ def _scale(labels: Int, powers: Real, points: Complex) -> Complex:
     return out
 
 
+def _parts(z: Complex) -> Real:
+    """Real and imaginary parts in turn, as one row."""
+    return np.ascontiguousarray(z, complex).reshape(1, -1).view(np.float64)
+
+
 @kernel
-def _nearest_phase(z: Complex, amplitude: Real, points: Complex) -> tuple[Int, Real]:
-    labels = np.zeros(len(z), np.uint8)
-    best = np.full(len(z), -np.inf)
-    for label in range(len(points)):
-        point = points[label]
-        for i in range(len(z)):
-            projection = z[i].real * point.real + z[i].imag * point.imag
-            wins = (projection > best[i]) & (amplitude[i] > 0.0)
-            labels[i] = label if wins else labels[i]
-            best[i] = projection if wins else best[i]
-    return labels, best
+def _nearest_phase(parts: Real, points: Complex) -> tuple[Int, Real]:
+    """The first of the nearest points, and the projection on it."""
+    count = parts.shape[1] // 2
+    labels, projections = np.empty((1, count), np.uint8), np.empty((1, count))
+    for i in range(0, count, WIDTH):
+        early = load(parts, 0, 2 * i)
+        late = load(parts, 0, 2 * i + WIDTH) if 2 * i + WIDTH < 2 * count else early
+        real, imaginary, winner, best = evens(early, late), odds(early, late), lanes(0.0), lanes(-np.inf)
+        for label in range(len(points)):
+            projection = real * points[label].real + imaginary * points[label].imag
+            winner, best = where(projection > best, label, winner), most(projection, best)
+        store(labels, 0, i, winner)
+        store(projections, 0, i, best)
+    return labels, projections
 
 
 @inline
