@@ -13,12 +13,13 @@ from phy._arrays import Bool, Int, Real
 from phy.blocks._gains import DEAD, Gains
 from phy.blocks.allocation._rule import Rule
 from phy.blocks.allocation._uniform import uniform
-from phy.blocks.allocation._waterfilling import Waterfilling, fill
-from phy.kernels._jit import kernel
+from phy.blocks.allocation._waterfilling import Waterfilling, pour
+from phy.kernels._jit import inline, kernel
+from phy.kernels._lanes import WIDTH, Lanes, get, in_any_lane, lanes, least, load, most, put, scratch, store, where
 
-_TILE = 128
 _TOLERANCE = 1e-12
-_MOST_STEPS = 200
+_TRUSTED_STEPS = 10  # after these, every other step is a bisection
+_MOST_STEPS = 400
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,94 +35,76 @@ class Joint(Rule):
 @kernel
 def joint(inverse1: Real, inverse2: Real, active: Bool, rows: Int, budget: float) -> tuple[Real, Real]:
     """Both hops' powers. A slot with a zero gain gets nothing, unless every active slot has one."""
-    p1, p2 = uniform(active, rows, budget), uniform(active, rows, budget)
-    for start in range(0, active.shape[1], _TILE):
-        size = min(_TILE, active.shape[1] - start)
-        cost1, cost2 = np.empty((len(rows), size)), np.empty((len(rows), size))
-        usable = np.empty((len(rows), size), np.bool_)
-        for j, k in enumerate(rows):
-            for f in range(size):
-                c1, c2 = inverse1[k, start + f], inverse2[k, start + f]
-                usable[j, f] = active[k, start + f] & (max(c1, c2) < DEAD / 2)
-                cost1[j, f], cost2[j, f] = (c1, c2) if usable[j, f] else (1.0, 1.0)
-        snr = _solve(cost1, cost2, usable, budget)
-        spent1, spent2 = _spent(snr, cost1), _spent(snr, cost2)
-        for j, k in enumerate(rows):
-            for f in range(size):
-                if spent1[f] > 0.0:
-                    p1[k, start + f] = budget * (snr[j, f] * cost1[j, f] / spent1[f])
-                    p2[k, start + f] = budget * (snr[j, f] * cost2[j, f] / spent2[f])
+    p1, p2, slots = uniform(active, rows, budget), uniform(active, rows, budget), len(rows)
+    cost1, cost2, absent, heights = scratch(slots), scratch(slots), scratch(slots), scratch(slots)
+    snr, snr_low, snr_high = scratch(slots), scratch(slots), scratch(slots)
+    for f in range(0, active.shape[1], WIDTH):
+        for j in range(slots):
+            c1, c2 = load(inverse1, rows[j], f), load(inverse2, rows[j], f)
+            usable = where(load(active, rows[j], f), most(c1, c2), DEAD) < DEAD / 2
+            put(cost1, j, where(usable, c1, 1.0))
+            put(cost2, j, where(usable, c2, 1.0))
+            put(absent, j, where(usable, 0.0, np.inf))
+        share = _solve(cost1, cost2, absent, budget, heights, snr, snr_low, snr_high)
+        spent1 = spent2 = lanes(0.0)
+        for j in range(slots):
+            put(snr, j, (1.0 - share) * get(snr_low, j) + share * get(snr_high, j))
+            spent1, spent2 = spent1 + get(snr, j) * get(cost1, j), spent2 + get(snr, j) * get(cost2, j)
+        for j in range(slots):
+            own1, own2 = get(snr, j) * get(cost1, j) / spent1, get(snr, j) * get(cost2, j) / spent2
+            store(p1, rows[j], f, where(spent1 > 0.0, budget * own1, load(p1, rows[j], f)))
+            store(p2, rows[j], f, where(spent1 > 0.0, budget * own2, load(p2, rows[j], f)))
     return p1, p2
 
 
-@kernel
-def _spent(snr: Real, cost: Real) -> Real:
-    total = np.zeros(snr.shape[1])
-    for j in range(len(snr)):
-        for f in range(len(total)):
-            total[f] += snr[j, f] * cost[j, f]
-    return total
+@inline
+def _weighted(
+    cost1: Real, cost2: Real, absent: Real, t: Lanes, budget: float, heights: Real, snr: Real
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Write the slots' SNRs for the weight t. Returns what each hop spends, and how fast hop 1's lead falls with t."""
+    slots, lowest = len(snr) // WIDTH, lanes(np.inf)
+    for j in range(slots):
+        put(heights, j, t * get(cost1, j) + (1.0 - t) * get(cost2, j) + get(absent, j))
+        lowest = least(lowest, get(heights, j))
+    for j in range(slots):
+        put(heights, j, get(heights, j) - least(lowest, DEAD))
+    pour(heights, heights, slots, False, budget, snr)
+    spent1 = spent2 = wet = rise = ratios = fall = lanes(0.0)
+    for j in range(slots):
+        power, c1, c2 = get(snr, j), get(cost1, j), get(cost2, j)
+        gain, lead = 1.0 / (t * c1 + (1.0 - t) * c2), where(power > 0.0, c1 - c2, 0.0)
+        put(snr, j, power * gain)
+        spent1, spent2 = spent1 + get(snr, j) * c1, spent2 + get(snr, j) * c2
+        wet, rise, ratios = wet + where(power > 0.0, 1.0, 0.0), rise + lead, ratios + lead * gain
+        fall += (1.0 + get(snr, j)) * lead * (lead * gain)
+    return spent1, spent2, fall - rise * ratios / wet
 
 
-@kernel
-def _weighted(cost1: Real, cost2: Real, usable: Bool, t: Real, budget: float) -> tuple[Real, Real]:
-    """The slots' SNRs for the weights t, and by how much hop 1 outspends hop 2, from −1 to 1. That falls with t."""
-    heights = np.empty(cost1.shape)
-    for j in range(len(heights)):
-        for f in range(len(t)):
-            heights[j, f] = t[f] * cost1[j, f] + (1.0 - t[f]) * cost2[j, f]
-    snr = fill(heights, False, usable, np.arange(len(heights)), budget, 0.0)
-    for j in range(len(heights)):
-        for f in range(len(t)):
-            snr[j, f] /= heights[j, f]
-    excess, other = _spent(snr, cost1), _spent(snr, cost2)
-    for f in range(len(t)):
-        excess[f] = (excess[f] - other[f]) / (excess[f] + other[f] + 1e-300)
-    return snr, excess
+@inline
+def _solve(
+    cost1: Real, cost2: Real, absent: Real, budget: float, heights: Real, snr: Real, snr_low: Real, snr_high: Real
+) -> Lanes:
+    """Narrow a bracket on t by Newton's method, with a bisection where that leaves it or is slow.
 
-
-@kernel
-def _solve(cost1: Real, cost2: Real, usable: Bool, budget: float) -> Real:
-    """The Illinois method on t, with a bisection every fourth step."""
-    slots, frames = cost1.shape
-    low, high = np.zeros(frames), np.ones(frames)
-    snr_low, excess_low = _weighted(cost1, cost2, usable, low, budget)
-    snr_high, excess_high = _weighted(cost1, cost2, usable, high, budget)
-    pull_low, pull_high, side, t = excess_low.copy(), excess_high.copy(), np.zeros(frames), np.zeros(frames)
-    open_ = np.empty(frames, np.bool_)
+    The SNRs at its ends are written. Returns the share of the high end in the mix at which both hops spend the same:
+    at low SNR the lead jumps, and no t alone does that.
+    """
+    low, high, t = lanes(0.0), lanes(1.0), lanes(0.0)
+    over = under = lanes(np.inf)  # hop 1's lead at the low end, and hop 2's at the high one
+    unsolved = lanes(1.0)  # above 0 where the bracket is still open
     for step in range(_MOST_STEPS):
-        unsolved = False
-        for f in range(frames):
-            open_[f] = min(excess_low[f], -excess_high[f]) > _TOLERANCE and high[f] - low[f] > 1e-15 * high[f]
-            share = pull_low[f] / (pull_low[f] - pull_high[f]) if open_[f] and step % 4 != 3 else 0.5
-            t[f] = low[f] + share * (high[f] - low[f])
-            unsolved |= open_[f]
-        if not unsolved:
+        spent1, spent2, fall = _weighted(cost1, cost2, absent, t, budget, heights, snr)
+        lead = spent1 - spent2
+        side = where(unsolved > 0.0, where(lead > 0.0, 1.0, -1.0), 0.0) if step > 1 else lanes(1.0 - 2.0 * step)
+        for j in range(len(snr) // WIDTH):
+            put(snr_low, j, where(side > 0.0, get(snr, j), get(snr_low, j)))
+            put(snr_high, j, where(side < 0.0, get(snr, j), get(snr_high, j)))
+        low, over = where(side > 0.0, t, low), where(side > 0.0, lead, over)
+        high, under = where(side < 0.0, t, high), where(side < 0.0, 0.0 - lead, under)
+        unsolved = least(unsolved, least(least(over, under) - _TOLERANCE * budget, high - low - 1e-15 * high))
+        if step and not in_any_lane(unsolved > 0.0):
             break
-        snr, excess = _weighted(cost1, cost2, usable, t, budget)
-        for f in range(frames):
-            if open_[f] and excess[f] > 0.0:
-                pull_high[f] *= 0.5 if side[f] > 0.0 else 1.0
-                low[f], excess_low[f], pull_low[f], side[f] = t[f], excess[f], excess[f], 1.0
-            elif open_[f]:
-                pull_low[f] *= 0.5 if side[f] < 0.0 else 1.0
-                high[f], excess_high[f], pull_high[f], side[f] = t[f], excess[f], excess[f], -1.0
-        for j in range(slots):
-            for f in range(frames):
-                new, old_low, old_high = snr[j, f], snr_low[j, f], snr_high[j, f]
-                snr_low[j, f] = new if open_[f] & (excess[f] > 0.0) else old_low
-                snr_high[j, f] = new if open_[f] & (excess[f] <= 0.0) else old_high
-    return _balance(snr_low, snr_high, cost1, cost2)
-
-
-@kernel
-def _balance(snr_low: Real, snr_high: Real, cost1: Real, cost2: Real) -> Real:
-    """Mix the bracket's ends so that both hops spend the same. At low SNR the excess jumps, and no t alone does."""
-    low1, low2 = _spent(snr_low, cost1), _spent(snr_low, cost2)
-    high1, high2 = _spent(snr_high, cost1), _spent(snr_high, cost2)
-    for f in range(len(low1)):
-        over, under = low1[f] - low2[f], high2[f] - high1[f]
-        share = 0.0 if over <= 0.0 else 1.0 if under <= 0.0 else over / (over + under)
-        for j in range(len(snr_low)):
-            snr_low[j, f] = (1.0 - share) * snr_low[j, f] + share * snr_high[j, f]
-    return snr_low
+        t = t + lead / fall if step > 1 else over / (over + under)
+        trusted = least(t - low, high - t) if step < _TRUSTED_STEPS or step % 2 else lanes(0.0)
+        t = where(trusted > 0.0, t, 0.5 * (low + high)) if step else high
+    return where(over > 0.0, where(under > 0.0, over / (over + under), 1.0), 0.0)
