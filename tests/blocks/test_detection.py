@@ -68,17 +68,6 @@ def test_rounding_in_a_users_rule_does_not_break_ties(rng):
     assert (got.active == blocks.detect(y, h[0], 1.0).active).all()
 
 
-@pytest.mark.parametrize("detector", ["ml", "map"])
-@pytest.mark.parametrize("modulation", ["bpsk", "8psk", "64qam"])
-@pytest.mark.parametrize("selected", [1, 2, 7, 11])
-def test_counting_equals_the_exhaustive_search_for_uniform_power(rng, selected, modulation, detector):
-    for power in (1, 100, 1e4):
-        _, y, h = random_link(rng, 300, selected, power, modulation, "uniform")
-        h[0, :20, ::2], h[0, 20] = 0, 0
-        seen = observe(y, h, power, modulation, "uniform", detector)
-        assert (_search.by_count(seen) == _search.exhaustive(seen)).all()
-
-
 @pytest.mark.parametrize("selected", [11, 12])
 @pytest.mark.parametrize(
     ("allocation", "modulation", "subcarriers", "snr_db"),

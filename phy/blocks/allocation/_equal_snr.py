@@ -13,6 +13,7 @@ from phy.kernels._lanes import WIDTH, Lanes, lanes, load, store, where
 @dataclass(frozen=True, kw_only=True)
 class EqualSnr(Rule):
     name, title = "equal_snr", "equal SNR"
+    monotone = closed_form = True
 
     def hop(self, gains: Gains, hop: int, active: Bool, rows: Int, budget: float) -> Real:
         return equal_snr(gains.hops[hop].inverse, active, rows, budget)

@@ -24,6 +24,7 @@ _MOST_STEPS = 300
 @dataclass(frozen=True, kw_only=True)
 class MinBer(Rule):
     name, title, uses_distance = "min_ber", "minimum BER", True
+    monotone = True
 
     def hop(self, gains: Gains, hop: int, active: Bool, rows: Int, budget: float) -> Real:
         powers = uniform(active, rows, budget)  # it stays where every active slot's gain is zero

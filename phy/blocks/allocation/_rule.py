@@ -23,6 +23,8 @@ class Rule(Part):
     """
 
     uses_distance: ClassVar[bool] = False  # so that `modulation` matters even when only scoring
+    monotone: ClassVar[bool] = False  # no slot gets more when another is switched on; the detector's bounds rely on it
+    closed_form: ClassVar[bool] = False  # the powers cost about as little as scoring a hypothesis
 
     centralized: bool = False
     distance: float = 1.0  # the smallest among the values that a slot of unit power can send

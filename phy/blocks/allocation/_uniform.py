@@ -14,6 +14,7 @@ from phy.kernels._lanes import WIDTH, Lanes, lanes, load, most, store, where
 @dataclass(frozen=True, kw_only=True)
 class Uniform(Rule):
     name = "uniform"
+    monotone = closed_form = True
 
     def hops(self, gains: Gains, active: Bool, rows: Int, budget: float) -> list[Real]:
         return [uniform(active, rows, budget)] * len(gains.hops)

@@ -22,6 +22,7 @@ from phy.kernels._lanes import WIDTH, Lanes, get, in_any_lane, lanes, least, loa
 @dataclass(frozen=True, kw_only=True)
 class Waterfilling(Rule):
     name, title = "waterfilling", "water-filling"
+    monotone = closed_form = True
 
     floor: float = key(0.0, Number(0, 1), "the share of uniform power that every active slot keeps", role="setting")
 

@@ -11,11 +11,12 @@ from phy.blocks._constellation import Constellation, residual
 from phy.blocks._gains import Gains
 from phy.blocks.allocation._rule import Rule
 from phy.kernels._jit import inline, kernel
-from phy.kernels._lanes import WIDTH, Lanes, lanes, load, sqrt, store, where
+from phy.kernels._lanes import WIDTH, Lanes, floor, gather, lanes, least, load, most, sqrt, store, where
 
 # Patterns that differ only in starved slots give one waveform. Each starved slot costs this share of the received
 # energy, far above rounding and far below noise, so that the pattern with the fewest active slots wins.
 _STARVED_TOLL = 1e-10
+CLEARLY = 1 - 1e-13  # costs that are nearer than this differ by rounding, and tie
 
 
 @dataclass(frozen=True)
@@ -39,11 +40,8 @@ class Observation:
     @cached_property
     def energy(self) -> Real:
         """What each slot costs if it is taken to be off, [slot, frame]."""
-        return np.square(self.folded).reshape(-1, *self.z.shape).sum(axis=0)
-
-    @cached_property
-    def _toll(self) -> Real:
-        return _STARVED_TOLL * self.energy.sum(axis=0, keepdims=True)
+        squares, slots = np.square(self.folded), len(self.z)
+        return squares if len(squares) == slots else squares[:slots] + squares[slots:]
 
     @property
     def root(self) -> Real:
@@ -59,15 +57,15 @@ class Observation:
         """The powers that the transmitter would have used for this pattern."""
         return self.rule.hop(self.gains, self.hop, active, self.gains.rows if rows is None else rows, self.budget)
 
-    def cost(self, active: Bool, rows: Int | None = None) -> Real:
-        """Σ|y − h·√p·x|² with the best symbols for this pattern, up to a constant, [frame]."""
-        rows = self.gains.rows if rows is None else rows
-        shape = self.constellation
-        powers = self.powers(active, rows)
-        return _cost(
-            self.folded, self.energy, self.root, powers, active, rows, shape.step, shape.rings, self.symbol_cost,
-            self._toll,
-        )  # fmt: skip
+    def cost(self, active: Bool, rows: Int | None = None, frames: Int | None = None) -> Real:
+        """Σ|y − h·√p·x|² with the best symbols for each pattern, up to a constant.
+
+        The patterns are one for each frame, or for each of `frames`, which may repeat.
+        """
+        rows, shape = self.gains.rows if rows is None else rows, self.constellation
+        gains = self.gains if frames is None else self.gains.take(frames)
+        powers = self.rule.hop(gains, self.hop, active, rows, self.budget)
+        return _cost(self.folded, self.root, frames, powers, active, rows, shape.step, shape.rings, self.symbol_cost)
 
     def cost_if_on(self, powers: Real) -> Real:
         """What each slot costs if it is taken to be on with this power, [slot, frame]."""
@@ -91,37 +89,61 @@ def all_patterns(selected: int) -> tuple[Bool, list[Int]]:
 @kernel
 def _cost(
     folded: Real,
-    energy: Real,
     root: Real,
+    frames: Int | None,
     powers: Real,
     active: Bool,
     rows: Int,
     step: float,
     rings: int,
     symbol_cost: float,
-    toll: Real,
 ) -> Real:
-    slots, frames = energy.shape
-    out = np.empty((1, frames))
-    for f in range(0, frames, WIDTH):
-        total, next_row = lanes(0.0), 0
+    slots, patterns = active.shape
+    out = np.empty((1, patterns))
+    for f in range(0, patterns, WIDTH):
+        total, energy, starved, next_row = lanes(0.0), lanes(0.0), lanes(0.0), 0
         for k in range(slots):
-            cost = load(energy, k, f)
+            first = second = gather(folded, k, frames, f)
+            cost = first * first
+            if rings > 1:
+                second = gather(folded, slots + k, frames, f)
+                cost += second * second
+            energy += cost
             if next_row < len(rows) and rows[next_row] == k:
                 next_row += 1
-                power = load(powers, k, f)
-                on = _distance(folded, root, power, k, f, step, rings) + symbol_cost
-                cost = where(load(active, k, f), where(power > 0.0, on, on + load(toll, 0, f)), cost)
+                on, power = load(active, k, f), load(powers, k, f)
+                spacing = step * gather(root, k, frames, f) * sqrt(power)
+                cost = where(on, distance(first, second, spacing, rings) + symbol_cost, cost)
+                starved += where(where(on, power, 1.0) > 0.0, 0.0, _STARVED_TOLL)
             total += cost
-        store(out, 0, f, total)
+        store(out, 0, f, total + starved * energy)
     return out[0]
 
 
 @inline
-def _distance(folded: Real, root: Real, power: Lanes, row: int, frame: int, step: float, rings: int) -> Lanes:
-    spacing = step * load(root, row, frame) * sqrt(power)
-    first = residual(load(folded, row, frame), spacing, rings)
-    return first if rings == 1 else first + residual(load(folded, len(root) + row, frame), spacing, rings)
+def distance(first: Lanes, second: Lanes, spacing: Lanes, rings: int) -> Lanes:
+    """The squared distance from a slot's folded coordinates to the nearest point. PSK has only the first."""
+    cost = residual(first, spacing, rings)
+    return cost if rings == 1 else cost + residual(second, spacing, rings)
+
+
+@inline
+def distance_bound(first: Lanes, second: Lanes, low: Lanes, high: Lanes, rings: int) -> Lanes:
+    """No `distance` with a spacing from `low` to `high` is less than this."""
+    cost = _least_residual(first, low, high, rings)
+    return cost if rings == 1 else cost + _least_residual(second, low, high, rings)
+
+
+@inline
+def _least_residual(u: Lanes, low: Lanes, high: Lanes, rings: int) -> Lanes:
+    """The least that `residual` can be for a spacing from `low` to `high`."""
+    if rings == 1:
+        miss = most(most(low - u, u - high), 0.0)
+    else:  # of the last level that can lie below u, and the next
+        level = 2.0 * most(least(floor(u / (2.0 * low + 1e-300) - 0.5), rings - 2.0), 0.0) + 1.0
+        inner, outer = most(level * low - u, u - level * high), most((level + 2.0) * low - u, u - (level + 2.0) * high)
+        miss = most(least(inner, outer), 0.0)
+    return miss * miss
 
 
 @kernel
@@ -129,5 +151,6 @@ def _cost_if_on(folded: Real, root: Real, powers: Real, step: float, rings: int)
     out = np.empty(root.shape)
     for k in range(len(root)):
         for f in range(0, root.shape[1], WIDTH):
-            store(out, k, f, _distance(folded, root, load(powers, k, f), k, f, step, rings))
+            first, second = load(folded, k, f), load(folded, len(folded) - len(root) + k, f)
+            store(out, k, f, distance(first, second, step * load(root, k, f) * sqrt(load(powers, k, f)), rings))
     return out
