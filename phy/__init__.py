@@ -1,7 +1,7 @@
 """A link-level simulator for OFDM index modulation, over one hop or a decode-and-forward relay.
 
-`simulate` runs a sweep and `plot` draws it. `phy.blocks` has the parts of the chain, `phy.theory` the exact results
-and `phy.tf` the Sionna blocks. Each is imported when it is first used.
+`simulate` runs a sweep, `plot` draws it and `compare` reads gains off it. `phy.blocks` has the parts of the chain,
+`phy.theory` the exact results and `phy.tf` the Sionna blocks. Each is imported when it is first used.
 """
 
 import importlib
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from phy import blocks, theory
     from phy._api import simulate
     from phy.blocks import waterfill
-    from phy.report._api import plot
+    from phy.report._api import compare, plot
 
 __all__ = [
     "InputError",
@@ -23,13 +23,14 @@ __all__ = [
     "SimulationWarning",
     "__version__",
     "blocks",
+    "compare",
     "plot",
     "simulate",
     "theory",
     "waterfill",
 ]
 
-_HOMES = {"simulate": "phy._api", "plot": "phy.report._api", "waterfill": "phy.blocks"}
+_HOMES = {"simulate": "phy._api", "plot": "phy.report._api", "compare": "phy.report._api", "waterfill": "phy.blocks"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,42 +1,110 @@
 """The commands that read results."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
+from phy._errors import InputError
 from phy._files import prepare_outputs
-from phy._text import printable, tell
+from phy._text import printable, shown, tell
 from phy.cli._options import Results
 
 
 def plot(
     results: Results,
     y: Annotated[
-        str | None, Option("--y", metavar="COLUMN", help="What to draw; by default what was measured.")
+        list[str] | None,
+        Option("--y", metavar="COLUMN", help="What to draw: ber, or ber,fer. By default what was measured."),
     ] = None,
     x: Annotated[str | None, Option("--x", metavar="COLUMN", help="Against what: snr_db, ebn0_db or a key.")] = None,
-    title: Annotated[str | None, Option(metavar="TEXT", help="By default the files' names.")] = None,
+    title: Annotated[
+        str | None, Option(metavar="TEXT", help='By default the files\' names; "" for no heading.')
+    ] = None,
     log: Annotated[bool | None, Option("--log/--linear", help="The y axis; by default what suits the column.")] = None,
+    size: Annotated[str | None, Option(metavar="W,H", help="In inches: 3.5,2.6 is one column of a paper.")] = None,
+    labels: Annotated[
+        list[str] | None,
+        Option(
+            "--labels", "--label", metavar="TEXT", help="The curves' names in order: A,B or the option once for each."
+        ),
+    ] = None,
+    xlim: Annotated[str | None, Option(metavar="LOW,HIGH", help="The x axis's ends; one may be left out.")] = None,
+    ylim: Annotated[str | None, Option(metavar="LOW,HIGH", help="The y axis's ends, as in 1e-5,1.")] = None,
     out: Annotated[
         Path | None, Option(metavar="FILE", help="A .png, .pdf or .svg; by default beside the first file.")
     ] = None,
 ) -> None:
     """Draw results, from one file or several."""
-    from phy.report._csv import read_results
+    from phy.report._curves import column_name, usual_column
     from phy.report._figure import draw, save
-    from phy.report._table import KEY_COLUMNS
 
-    rows = [row | {"results": str(path)} for path in results for row in read_results(path)]
-    if len({tuple(row[key] for key in KEY_COLUMNS) for row in rows}) == len(rows):
-        rows = [row | {"results": None} for row in rows]  # the keys tell the curves apart
+    rows = _read_all(results)
+    ys = [column_name(name, "y", rows) for text in y or [] for name in text.split(",")] or [usual_column(rows)]
+    x = None if x is None else column_name(x, "x", rows)
     title = ", ".join(dict.fromkeys(path.stem for path in results)) if title is None else title
-    figure = draw(rows, y, x, printable(title), log)
-    out = out or results[0].with_suffix(".png")
+    pairs = {name: _pair(name, text) for name, text in (("size", size), ("xlim", xlim), ("ylim", ylim)) if text}
+    figure = draw(rows, ys, x, printable(title), log, labels=labels or None, **pairs)
+    if out is None:
+        out = results[0].with_suffix(".png")
+        if y or x or len(results) > 1 or out.with_suffix(".pdf").exists():  # that name is for the run's own figure
+            name = "-".join([out.stem, *ys, *(["vs", x] if x else [])])
+            out = out.parent / (re.sub(r"[/\\]", "_", name) + ".png")
     prepare_outputs(out.parent, out.name)
     save(figure, out)
     tell(f"wrote {out}")
+
+
+def compare(
+    results: Results,
+    at: Annotated[str, Option(metavar="COLUMN=LEVEL", help="Where to compare: ber=1e-4, capacity=4.")],
+    out: Annotated[Path | None, Option(metavar="FILE.csv", help="Also save the table, with all its digits.")] = None,
+) -> None:
+    """The power at which each curve reaches a level, and its gain in dB over the first."""
+    from phy.report import _compare
+    from phy.report._differences import power_key
+    from phy.report._summary import aligned, cell
+
+    column, equals, level = at.rpartition("=")
+    if not equals:
+        raise InputError(f"--at {shown(at)} must be COLUMN=LEVEL, as in --at ber=1e-4")
+    rows = _read_all(results)
+    if out is not None:
+        if out.exists() and any(out.samefile(path) for path in results):
+            raise InputError(f"--out {out} would replace the results themselves; choose another name")
+        prepare_outputs(out.parent, out.name)
+    found = _compare.compare(rows, column, level)
+    cells = [
+        [
+            f"{value:.2f}" if name in _compare.RESULTS and value is not None else cell(row, name)
+            for name, value in row.items()
+        ]
+        for row in found
+    ]
+    unit = "Eb/N0" if power_key(rows) == "ebn0_db" else "SNR"
+    heading = f"At {column.strip()} = {level.strip()}; gain_db is the {unit} saved against the first curve"
+    print(printable("\n".join([heading, *aligned([list(found[0]), *cells])])))
+    if out is not None:
+        _compare.write(out, found)
+        tell(f"wrote {out}")
+
+
+def _read_all(paths: list[Path]) -> list[dict[str, Any]]:
+    """A row's file tells curves apart where their keys do not."""
+    from phy.report._csv import read_results
+
+    return [row | {"results": str(path)} for path in dict.fromkeys(paths) for row in read_results(path)]
+
+
+def _pair(name: str, text: str) -> Any:
+    try:
+        first, second = re.split(r"\s*[,;:x×]\s*|\s+", text.replace("−", "-").strip("()[] "))
+        return float(first) if first else None, float(second) if second else None
+    except ValueError:
+        example = "3.5,2.6" if name == "size" else "0,20"
+        raise InputError(f"--{name} {shown(text)} must be two numbers, as in --{name} {example}") from None
 
 
 def merge(results: Results, out: Annotated[Path, Option(metavar="FILE.csv", help="The merged results.")]) -> None:
@@ -50,4 +118,4 @@ def merge(results: Results, out: Annotated[Path, Option(metavar="FILE.csv", help
     tell(f"wrote {out}: {len(rows)} points, {sum(row['frames'] for row in rows):,} frames")
 
 
-COMMANDS: list[Callable[..., None]] = [plot, merge]
+COMMANDS: list[Callable[..., None]] = [plot, compare, merge]

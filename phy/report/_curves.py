@@ -1,7 +1,7 @@
-"""A column's values along a curve, with their 95% band and what the axes are called."""
+"""A column's values along a curve, with their 95% band, exact values and bounds."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,66 +9,63 @@ from phy._arrays import Real
 from phy._errors import InputError
 from phy._text import shown, suggestion
 from phy.link._statistics import Z95, rate_interval
-from phy.report._table import KEY_COLUMNS, RESULT_COLUMNS, Row
+from phy.report._differences import is_number
+from phy.report._table import COLUMNS, KEY_COLUMNS, Row
 
-PROBABILITIES = ("ber", "hop1_ber", "fer", "bler", "outage", "starved")
-AXIS_LABELS = {
-    "snr_db": "P/N₀ (dB)",
-    "ebn0_db": "Eb/N₀ (dB)",
-    "capacity": "Capacity (bit/s/Hz)",
-    "capacity_cutset": "Cut-set capacity (bit/s/Hz)",
-    "information": "Mutual information (bit/s/Hz)",
-    "goodput": "Goodput (bit/s/Hz)",
-    "ber": "Bit error rate",
-    "hop1_ber": "Bit error rate at the relay",
-    "fer": "Frame error rate",
-    "bler": "Block error rate",
-    "outage": "Outage probability",
-    "starved": "Share of frames with a starved slot",
-    "mean_selected": "Mean of S (subcarriers)",
-    "selected": "Selected subcarriers S",
-    "subcarriers": "Subcarriers N",
-    "cyclic_prefix": "Cyclic prefix (samples)",
-    "delay_spread_ns": "Delay spread (ns)",
-    "hop1_gain_db": "Mean gain of hop 1 (dB)",
-    "hop2_gain_db": "Mean gain of hop 2 (dB)",
-}
+_SHARES = ("ber", "hop1_ber", "index_ber", "fer", "bler", "outage", "starved", "papr_exceeded")  # counted in frames
+PROBABILITIES = (*_SHARES, "ber_low", "ber_high", "ber_theory", "ber_bound", "outage_theory")
+_NO_NUMBERS = ("stop", "fingerprint", "format", "version", "power_from")
 
 
 class Curve(NamedTuple):
+    """Arrays [point], with NaN for what is not known."""
+
     x: Real
     y: Real
     low: Real
     high: Real
     exact: Real
+    bound: Real
 
 
-def column_name(spelling: str, argument: str) -> str:
-    """The numeric column that this spells, as the figure's `x` or `y`."""
-    choices = (*RESULT_COLUMNS, "frames", *(KEY_COLUMNS if argument == "x" else ()))
-    if (name := spelling.strip().lower().replace("-", "_")) not in choices:
-        raise InputError(f"{argument} = {shown(spelling)} is no column to plot{suggestion(spelling, choices)}")
-    return name
+def column_name(spelling: Any, argument: str, rows: Sequence[Row] = ()) -> str:
+    """The numeric column that this spells, as `x`, `y` or a level. `rows` may have columns of the user's."""
+    if not isinstance(spelling, str):
+        raise InputError(f"{argument} = {shown(spelling)}, but it must be the name of a column")
+    own = [name for name in {name: 0 for row in rows for name in row} if isinstance(name, str) and name not in COLUMNS]
+    left_out = (*_NO_NUMBERS, *(key for key in KEY_COLUMNS if argument != "x" and key != "snr_db"))
+    choices = [*(name for name in COLUMNS if name not in left_out), *own]
+    for name in (spelling, spelling.strip().lower(), spelling.strip().lower().replace("-", "_")):
+        if name in choices:
+            return name
+    raise InputError(f"{argument} = {shown(spelling)} is no column of numbers{suggestion(spelling, choices)}")
 
 
 def usual_column(rows: Sequence[Row]) -> str:
     """What a run is most likely about."""
-    measures = {row["measure"] for row in rows}
-    return "ber" if measures == {"link"} else "information" if measures == {"information"} else "capacity"
+    measures = {row.get("measure") for row in rows}
+    if measures == {"papr"}:
+        return "papr_exceeded" if len({row.get("papr_threshold_db") for row in rows}) > 1 else "papr_db"
+    if measures == {"information"}:
+        return "information"
+    sent = measures == {"link"} or not any(row.get("capacity") is not None for row in rows)
+    return "ber" if sent and any(row.get("ber") is not None for row in rows) else "capacity"
+
+
+def numbers(rows: Sequence[Row], name: str) -> Real:
+    found = np.array([row[name] if is_number(row.get(name)) else np.nan for row in rows], float)
+    return np.where(np.isfinite(found), found, np.nan)
 
 
 def curve(rows: Sequence[Row], x: str, y: str) -> Curve:
-    rows = sorted(rows, key=lambda row: row[x])
-
-    def column(name: str) -> Real:
-        return np.array([row.get(name) for row in rows], float)
-
-    value = column(y)
-    if y == "ber":
-        low, high = column("ber_low"), column("ber_high")
-    elif y in PROBABILITIES:
-        # One trial a sample. For `hop1_ber` that errs on the wide side.
-        low, high = rate_interval(value, np.where(np.isnan(column("blocks")), column("frames"), column("blocks")))
-    else:
-        low, high = value - Z95 * column(f"{y}_se"), value + Z95 * column(f"{y}_se")
-    return Curve(column(x), value, low, high, column(f"{y}_theory"))
+    """In the order of the rows. The band is from the first there is of `_low` and `_high`, `_se`, and the frames."""
+    value, error = numbers(rows, y), numbers(rows, f"{y}_se")
+    low, high = value - Z95 * error, value + Z95 * error
+    if y in _SHARES:
+        # One trial a sample. For the rates of bits that errs on the wide side. Weighted frames are no such trials.
+        trials = np.fmin(numbers(rows, "blocks"), numbers(rows, "frames"))
+        plain = np.array([row.get("estimator") != "importance" for row in rows])
+        low, high = np.where(plain, rate_interval(value, trials), np.clip([low, high], 0, 1))
+    given = numbers(rows, f"{y}_low"), numbers(rows, f"{y}_high")
+    low, high = np.where(np.isnan(given), (low, high), given)
+    return Curve(numbers(rows, x), value, low, high, numbers(rows, f"{y}_theory"), numbers(rows, f"{y}_bound"))

@@ -7,13 +7,15 @@ from typing import Any
 
 from phy.report._table import COLUMNS, KEY_COLUMNS, Row
 from phy.report._words import default
+from phy.scenario._keys import POWER_KEYS
 
-POWER_KEYS = ("snr_db", "ebn0_db")
 _SAMPLING_KEYS = ("seed", "target_errors", "target_precision")  # they change an estimate, not what is estimated
-_KEYS = tuple(key for key in KEY_COLUMNS if key not in (*POWER_KEYS, "power_from"))
+_KEYS = tuple(key for key in KEY_COLUMNS if key not in POWER_KEYS)
 _FOLLOWERS = ("cyclic_prefix", "file2", "variable", "axis", "selected")  # whose defaults follow from other keys
 # At their defaults these do nothing, like a key that is 0 or false.
-_IDLE_KEYS = ("detector", "domain", "code", "estimator", "patterns", "normalize", "rx_antennas", "csi_correlation")
+_IDLE_KEYS = (
+    "detector", "domain", "code", "estimator", "patterns", "normalize", "holds", "rx_antennas", "csi_correlation",
+)  # fmt: skip
 
 
 def values(row: Row, keys: Sequence[str]) -> tuple[Any, ...]:
@@ -39,6 +41,10 @@ def settles(rows: Sequence[Row], keys: Sequence[str], other: str) -> bool:
 
 def is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def used_subcarriers(row: Row) -> Any:
+    return row.get("used_subcarriers") or row.get("subcarriers")
 
 
 def is_idle(key: str, value: Any) -> bool:
@@ -68,9 +74,22 @@ def telling_keys(rows: Sequence[Row], besides: Sequence[str] = ()) -> list[str]:
     return [key for key in keys if key not in left_out]
 
 
+def fixed_keys(rows: Sequence[Row], always: Sequence[str]) -> list[str]:
+    """Of the keys with one value in all rows: those in `always`, and those that were moved from their defaults."""
+    first = rows[0]
+    moved = [
+        key
+        for key in _KEYS
+        if key not in (*always, *_SAMPLING_KEYS, "measure", "versus")
+        and first.get(key) != default(key)
+        and not (key in _FOLLOWERS and _may_follow(first, key))
+    ]
+    return [key for key in (*always, *moved) if first.get(key) is not None and len(distinct(rows, [key])) == 1]
+
+
 def _may_follow(row: Row, key: str) -> bool:
     """False where the row shows that the key was set by hand."""
-    usual = {"selected": row.get("subcarriers"), "file2": row.get("file")}.get(key)
+    usual = {"selected": used_subcarriers(row), "file2": row.get("file")}.get(key)
     if key == "cyclic_prefix":
         taps = {"iid": row.get("subcarriers"), "multipath": row.get("taps"), "awgn": 1}.get(row.get("channel", ""))
         usual = taps - 1 if taps else None
@@ -121,4 +140,4 @@ def split(rows: Sequence[Row], along: str) -> tuple[list[Row], list[str]]:
     for row in rows:
         seen[point := values(row, [*keys, *place])] += 1
         numbered.append(row | {"run": seen[point]})
-    return (numbered, [*keys, "run"]) if len(seen) < len(rows) else (list(rows), keys)
+    return (numbered, [*(key for key in keys if key != "run"), "run"]) if len(seen) < len(rows) else (list(rows), keys)

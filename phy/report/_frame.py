@@ -28,13 +28,13 @@ class Table(pd.DataFrame, metaclass=_AnyFrame):  # type: ignore[misc]
 
     def __repr__(self) -> str:
         if (digest := self._digest()) is None:
-            return str(super().__repr__())
-        return f"{digest.to_string(**_row_limits())}\n\n[{self._footer(digest)}]"
+            return repr(pd.DataFrame(self))
+        return f"{digest.to_string(max_rows=pd.get_option('display.max_rows'))}\n\n[{self._footer(digest)}]"
 
     def _repr_html_(self) -> Any:
         if not pd.get_option("display.notebook_repr_html") or (digest := self._digest()) is None:
             return super()._repr_html_()
-        html = digest.to_html(notebook=True, **_row_limits())
+        html = digest.to_html(notebook=True, max_rows=pd.get_option("display.max_rows"))
         return f'<div class="tex2jax_ignore mathjax_ignore">{html}<p>{self._footer(digest)}</p></div>'
 
     def _digest(self) -> pd.DataFrame | None:
@@ -46,7 +46,7 @@ class Table(pd.DataFrame, metaclass=_AnyFrame):  # type: ignore[misc]
         if not isinstance(self.iloc[0].get("fingerprint"), str):  # as after isna() or count()
             return None
         try:
-            rows = with_defaults(as_rows(self))
+            rows = with_defaults(as_rows(self.loc[:, self.notna().any()]))
             columns = [name for name in main_columns(rows, telling_keys(rows)) if name in self.columns]
         except TypeError:  # cells that hold lists, or numbers turned into text
             return None
@@ -60,8 +60,15 @@ class Table(pd.DataFrame, metaclass=_AnyFrame):  # type: ignore[misc]
         return f"{rows}; {digest.shape[1]} of {self.shape[1]} columns are shown, and .columns lists them all"
 
 
-def _row_limits() -> dict[str, Any]:
-    return {"max_rows": pd.get_option("display.max_rows")}
+class WideTable(Table):
+    """A DataFrame that prints all its columns, however narrow the terminal is."""
+
+    @property
+    def _constructor(self) -> type["WideTable"]:
+        return WideTable
+
+    def __repr__(self) -> str:
+        return printable(self.to_string(max_rows=pd.get_option("display.max_rows")))
 
 
 def as_table(rows: Sequence[Row]) -> Table:

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from phy.link._statistics import Z95
-from phy.report._differences import POWER_KEYS, grouped, power_key, swept_key, with_defaults
+from phy.report._differences import grouped, power_key, swept_key, with_defaults
 from phy.report._table import Row, cell_text
+from phy.scenario._keys import POWER_KEYS
 
 _MOST_LINES = 72  # unless there are more curves than that
 _RUNNING = ("frame_errors", "effective_errors", "ber")

@@ -1,9 +1,71 @@
-"""Keys and columns in words."""
+"""Keys and columns in words. A key's words come from its declaration, so a new part needs nothing here."""
 
+import re
 from typing import Any
 
-from phy.scenario._keys import DEFAULTS
+from phy.scenario._keys import KEYS
+
+_POWERS = {"snr_db": "P/N0", "ebn0_db": "Eb/N0"}
+_BITS = "bit/s/Hz"
+_RESULTS = {  # words, and a unit
+    "capacity": ("capacity", _BITS),
+    "capacity_cutset": ("cut-set capacity", _BITS),
+    "information": ("mutual information", _BITS),
+    "hop1_information": ("mutual information of hop 1", "bit/frame"),
+    "hop2_information": ("mutual information of hop 2", "bit/frame"),
+    "goodput": ("goodput", _BITS),
+    "ber": ("bit error rate", ""),
+    "ber_bound": ("union bound on the bit error rate", ""),
+    "index_ber": ("error rate of the index bits", ""),
+    "hop1_ber": ("bit error rate at the relay", ""),
+    "fer": ("frame error rate", ""),
+    "bler": ("block error rate", ""),
+    "outage": ("outage probability", ""),
+    "starved": ("share of frames with a starved slot", ""),
+    "mean_selected": ("mean of S", "subcarriers"),
+    "papr_db": ("mean PAPR", "dB"),
+    "papr_exceeded": ("share of frames above the threshold", ""),
+}
 
 
 def default(key: str) -> Any:
-    return DEFAULTS.get(key)
+    return KEYS[key].default if key in KEYS else None
+
+
+def phrase(key: str, value: Any) -> str:
+    """A key's value as a legend says it: "N = 128", "8 taps", "delay spread = 30 ns", "water-filling"."""
+    number = f"{value:.10g}" if isinstance(value, float) else str(value)
+    if key in _POWERS:
+        return f"{_POWERS[key]} = {number} dB"
+    if key not in KEYS:
+        return value if isinstance(value, str) else f"{key} = {number}"
+    known = KEYS[key]
+    if value is None or isinstance(value, bool):
+        return known.label if value else f"no {known.label}"
+    if key == "hops":
+        return "one hop" if value == 1 else "two hops"
+    if known.symbol:
+        return f"{known.symbol} = {number} {known.unit}".strip()
+    if isinstance(value, str) and key != "seed":
+        return f"{known.label} {value}" if known.kind.textual else known.words(value)
+    if isinstance(value, int) and re.search("[^is]s$", known.label) and not known.unit:
+        return f"{value} {known.label[:-1] if value == 1 else known.label}"
+    return f"{known.label} = {number} {known.unit}".strip()
+
+
+def quantity(column: str) -> tuple[str, str]:
+    """A column in words, and its unit. A column of the user's keeps its name."""
+    if column in KEYS:
+        return f"{KEYS[column].label} {KEYS[column].symbol}".strip(), KEYS[column].unit
+    if (derived := re.fullmatch(r"(.*)_(theory|ratio|se)", column)) and derived[1] in _RESULTS:
+        words, unit = _RESULTS[derived[1]]
+        forms = {"theory": f"exact {words}", "ratio": f"{words} ratio", "se": f"standard error of the {words}"}
+        return forms[derived[2]], "" if derived[2] == "ratio" else unit
+    return _RESULTS.get(column, (column, ""))
+
+
+def axis_label(column: str) -> str:
+    words, unit = quantity(column)
+    if column in KEYS or column in _RESULTS or words != column:
+        words = words[0].upper() + words[1:]
+    return f"{words} ({unit})" if unit else words

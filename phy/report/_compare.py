@@ -1,0 +1,116 @@
+"""The power at which each curve reaches a level, and its gain over the first."""
+
+import csv
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from phy._arrays import Real
+from phy._errors import InputError, SimulationWarning
+from phy._files import replacing
+from phy._text import printable, shown
+from phy.report._csv import _cell
+from phy.report._curves import PROBABILITIES, column_name, curve, numbers
+from phy.report._differences import grouped, is_number, power_key, split, with_defaults
+from phy.report._table import Row, cell_text
+from phy.scenario._keys import POWER_KEYS
+
+RESULTS = ("snr_db", "snr_db_low", "snr_db_high", "ebn0_db", "gain_db")
+_MOST_WARNINGS = 8
+
+
+def compare(rows: Sequence[Row], spelling: str, level: Any) -> list[Row]:
+    """A row a curve, with the keys that tell the curves apart, and `RESULTS`. What cannot be read off is None."""
+    column = column_name(spelling, "the level's column", rows)
+    if column in POWER_KEYS:
+        raise InputError(f"compare finds the {column} at which a result reaches a level; give that, as in ber=1e-4")
+    level = _level(column, level)
+    if not any(is_number(row.get(column)) for row in rows):
+        raise InputError(f"no row has a number for {column}; choose another column")
+    if not all(is_number(row.get("snr_db")) for row in rows):
+        raise InputError("compare needs the column snr_db, with a number in every row")
+    power = power_key(rows)
+    rows, keys = split(with_defaults(rows), power)
+    found, remarks = [], []
+    for combination, points in grouped(rows, keys).items():
+        points = sorted((row for row in points if is_number(row.get(column))), key=lambda row: row["snr_db"])
+        reading, remark = _read(points, column, level)
+        found.append(dict(zip(keys, combination)) | dict.fromkeys(RESULTS) | reading)
+        if remark:
+            name = ", ".join(
+                f"{key} = {cell_text(value)}" for key, value in zip(keys, combination) if value is not None
+            )
+            remarks.append(f"{printable(name) or 'the curve'}: {remark}")
+            if len(found) == 1 and not reading and keys:
+                remarks[0] += ". Gains are over this first curve, so there are none"
+    if len(remarks) > _MOST_WARNINGS:
+        remarks[_MOST_WARNINGS - 1 :] = [f"{len(remarks) - _MOST_WARNINGS + 1} more curves have such gaps"]
+    for remark in remarks:
+        warnings.warn(remark, SimulationWarning, stacklevel=3)
+    first = found[0][power]
+    return [row | {"gain_db": None if None in (first, row[power]) else first - row[power]} for row in found]
+
+
+def write(path: Path, found: Sequence[Row]) -> None:
+    with replacing(path) as draft, draft.open("w", encoding="utf-8", errors="replace", newline="") as file:
+        lines = [found[0].keys(), *(row.values() for row in found)]
+        csv.writer(file, lineterminator="\n").writerows(map(_cell, line) for line in lines)
+
+
+def _level(column: str, given: Any) -> float:
+    try:
+        level = float(given.replace("−", "-") if isinstance(given, str) else given)
+    except (TypeError, ValueError):
+        level = np.nan
+    if isinstance(given, bool) or not np.isfinite(level):
+        raise InputError(f"{column} = {shown(given)}, but the level must be one number")
+    if column in PROBABILITIES and not 0 < level < 1:
+        raise InputError(f"{column} = {level:g}, but the level must be between 0 and 1, as in 1e-4")
+    return level
+
+
+def _read(points: Sequence[Row], column: str, level: float) -> tuple[Row, str]:
+    """Where one curve reaches the level, and what the user must know of that."""
+    if not points:
+        return {}, f"it has no {column}"
+    data = curve(points, "snr_db", column)
+
+    def above(values: Real) -> Real:
+        """NaN where no error was seen."""
+        return np.log(np.where(values > 0, values, np.nan) / level) if column in PROBABILITIES else values - level
+
+    def at(place: float, values: Real) -> float | None:
+        ends = values[int(np.floor(place))], values[int(np.ceil(place))]
+        return None if np.isnan(ends).any() else float(ends[0] + place % 1 * (ends[1] - ends[0]))
+
+    places = _crossings(above(data.y))
+    if not len(places):
+        if column in PROBABILITIES and (data.y == 0).any() and (data.y > level).any():
+            return {}, f"{column} passes {level:g} only at a point without errors; run more frames, or finer steps"
+        span = f"{np.nanmin(data.y):.3g} to {np.nanmax(data.y):.3g}"
+        return {}, f"{column} does not cross {level:g} (it spans {span}); widen the sweep"
+    place = places[0]
+    # The interval ends where the level leaves the band, on each side. A point without errors has no band to go by.
+    edges = np.concatenate([_crossings(above(edge) + 0 * above(data.y)) for edge in (data.low, data.high)])
+    before, after = edges[edges <= place], edges[edges >= place]
+    reading = {
+        "snr_db": at(place, data.x),
+        "snr_db_low": at(before.max(), data.x) if len(before) else None,
+        "snr_db_high": at(after.min(), data.x) if len(after) else None,
+        "ebn0_db": at(place, numbers(points, "ebn0_db")),
+    }
+    if len(places) > 1:
+        return reading, f"{column} crosses {level:g} {len(places)} times, and the first is taken"
+    if not (len(before) and len(after)) and np.isfinite(data.high).any():
+        return reading, f"the 95% band of {column} does not cross {level:g} on both sides, so the interval is open"
+    return reading, ""
+
+
+def _crossings(heights: Real) -> Real:
+    """The places, as fractional indices in rising order, at which the straight lines through `heights` meet zero."""
+    between = np.flatnonzero(np.sign(heights[:-1]) * np.sign(heights[1:]) < 0)
+    shares = heights[between] / (heights[between] - heights[between + 1])
+    return np.sort(np.concatenate([np.flatnonzero(heights == 0), between + shares]))
