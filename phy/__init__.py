@@ -13,6 +13,7 @@ from phy._version import __version__
 if TYPE_CHECKING:
     from phy import blocks, theory
     from phy._api import simulate
+    from phy._dataset import dataset
     from phy.blocks import waterfill
     from phy.report._api import compare, plot
 
@@ -24,13 +25,20 @@ __all__ = [
     "__version__",
     "blocks",
     "compare",
+    "dataset",
     "plot",
     "simulate",
     "theory",
     "waterfill",
 ]
 
-_HOMES = {"simulate": "phy._api", "plot": "phy.report._api", "compare": "phy.report._api", "waterfill": "phy.blocks"}
+_HOMES = {
+    "simulate": "phy._api",
+    "dataset": "phy._dataset",
+    "plot": "phy.report._api",
+    "compare": "phy.report._api",
+    "waterfill": "phy.blocks",
+}
 
 
 def __getattr__(name: str) -> Any:
