@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phy._arrays import Bool, Int, from_columns, same_shape, take_frames, to_columns
+from phy._arrays import Bool, Int, check_whole, checked_array, from_columns, same_shape, take_frames, to_columns
 from phy._errors import InputError
 from phy.blocks._constellation import constellation_of
 from phy.kernels._jit import inline, kernel
@@ -44,8 +44,7 @@ def split_bits(bits: ArrayLike, selected: int, modulation: str = "qpsk") -> Fram
     stream = np.asarray(bits)
     if stream.ndim != 1 or not np.isin(stream, (0, 1)).all():
         raise InputError("bits must be a flat sequence of 0s and 1s")
-    if selected < 1:
-        raise InputError(f"selected = {selected}, but a frame needs at least 1 slot")
+    check_whole("selected", selected, 1)
     width = constellation_of(modulation).bits
     most = len(stream) // (selected + width) + 1
     active, labels, used, _ = split(stream.astype(np.uint8), np.full(most, selected), selected + 1, width)
@@ -58,9 +57,40 @@ def join_bits(frames: Frames, modulation: str = "qpsk") -> Int:
     >>> join_bits(split_bits([1, 0, 1, 1, 0, 0, 0, 1], selected=2)).tolist()
     [1, 0, 1, 1, 0, 0, 0, 1]
     """
-    active, labels = same_shape(active=frames.active, labels=frames.labels)
+    active, labels = same_shape(**_named("frames", frames))
     active, labels = to_columns(active, bool), to_columns(labels, np.uint8)
     return join(active, labels, np.full(active.shape[1], len(active) - 1), constellation_of(modulation).bits)[0]
+
+
+class ErrorCounts(NamedTuple):
+    """The counts of each frame, [...]."""
+
+    bits: Int  # that were sent
+    bit_errors: Int
+    index_bit_errors: Int
+
+
+def count_errors(sent: Frames, got: Frames, modulation: str = "qpsk") -> ErrorCounts:
+    """Compare frames [..., S + 1] slot by slot, as the engine does. The error rate is Σ bit_errors/Σ bits.
+
+    Frames vary in length, so after one wrong index bit the streams of `join_bits` are out of step. Here a slot that
+    was sent active and is received as off loses all its symbol bits; the reverse costs only its index bit.
+
+    >>> count_errors(split_bits([1, 0, 1, 1], selected=2), split_bits([0, 1, 1, 1], selected=2)).bit_errors
+    array([4], dtype=int32)
+    """
+    arrays = same_shape(**_named("sent", sent), **_named("got", got))
+    columns = [to_columns(array, dtype) for array, dtype in zip(arrays, (bool, np.uint8) * 2)]
+    rows, width = len(columns[0]) - 1, constellation_of(modulation).bits
+    counts = count_slot_errors(columns[0], columns[1], columns[2], columns[3], rows, width)
+    return ErrorCounts(*counts.reshape(3, *arrays[0].shape[:-1]))
+
+
+def _named(name: str, frames: Frames) -> dict[str, Int]:
+    if not isinstance(frames, tuple) or len(frames) != 2:
+        raise InputError(f"{name} must be Frames(active, labels), as from `split_bits` or `detect`")
+    names = (f"{name}.{field}" for field in Frames._fields)
+    return {each: checked_array(array, each, "[..., S + 1]", "biuf") for each, array in zip(names, frames)}
 
 
 @kernel
@@ -114,7 +144,7 @@ def ones_in_byte(x: int) -> int:
 
 
 @kernel
-def count_errors(sent: Bool, sent_labels: Int, got: Bool, got_labels: Int, index_rows: int, width: int) -> Int:
+def count_slot_errors(sent: Bool, sent_labels: Int, got: Bool, got_labels: Int, index_rows: int, width: int) -> Int:
     """Bits sent, bit errors and index bit errors, [3, frame], compared slot by slot.
 
     A slot sent active and not received so loses all its symbol bits; the reverse costs only its index bit.

@@ -10,21 +10,43 @@ from phy.link._system import Setting, System
 
 
 def exact_values(plan: Plan, system: System, setting: Setting) -> dict[str, float]:
-    """The `_theory` columns that are known."""
-    ideal = plan.csi.perfect and plan.selection.name and not any(each.acts for each in plan.impairments)
-    if not (ideal and plan.scheme.selects and isinstance(plan.allocation, Uniform) and system.selected):
+    """The columns of theory that are known."""
+    if not (plan.scheme.selects and isinstance(plan.allocation, Uniform) and plan.selection.name and system.selected):
         return {}
-    snr_db, subcarriers, selected = 10 * math.log10(setting.power), system.subcarriers, system.selected
-    values = {}
-    if plan.channel.name == "iid" and (not system.by_index or plan.selection.centralized):
-        case: dict[str, Any] = {"hops": plan.hops, "selection": plan.selection.name, "scheme": plan.scheme.name}
-        case |= {"hop1_gain_db": plan.hop1_gain_db, "hop2_gain_db": plan.hop2_gain_db}
-        values["outage_theory"] = theory.outage(snr_db, subcarriers, selected, outage_snr_db=plan.outage_snr_db, **case)
-        if plan.hops == 2 or selected < subcarriers:
-            values["capacity_theory"] = theory.capacity(snr_db, subcarriers, selected, **case)
-    if plan.hops == 1 and selected == subcarriers and plan.channel.name in ("awgn", "iid", "multipath"):
-        channel = "awgn" if plan.channel.name == "awgn" else "rayleigh"
-        values["capacity_theory"] = theory.ofdm_capacity(snr_db, subcarriers, channel, plan.hop1_gain_db)
-        if plan.measure.sends and system.code is None and system.prefix >= system.radio.memory:
-            values["ber_theory"] = theory.ofdm_ber(snr_db, subcarriers, plan.modulation, channel, plan.hop1_gain_db)
+    snr_db, impaired = 10 * math.log10(setting.power), {each.name: each for each in plan.impairments if each.acts}
+    values = _of_selection(plan, system, snr_db) if plan.csi.perfect and not impaired else {}
+    if plan.hops == 1 and system.selected == system.subcarriers and plan.channel.name in ("awgn", "iid", "multipath"):
+        values |= _of_textbook(plan, system, setting, {name: getattr(part, name) for name, part in impaired.items()})
     return values
+
+
+def _of_selection(plan: Plan, system: System, snr_db: float) -> dict[str, float]:
+    if plan.channel.name != "iid" or (system.by_index and not plan.selection.centralized):
+        return {}
+    assert system.selected is not None
+    sizes = (system.subcarriers, system.selected)
+    case: dict[str, Any] = {"hops": plan.hops, "selection": plan.selection.name, "scheme": plan.scheme.name}
+    case |= {"hop1_gain_db": plan.hop1_gain_db, "hop2_gain_db": plan.hop2_gain_db}
+    values = {"outage_theory": theory.outage(snr_db, *sizes, outage_snr_db=plan.outage_snr_db, **case)}
+    if plan.hops == 2 or system.selected < system.subcarriers:
+        values["capacity_theory"] = theory.capacity(snr_db, *sizes, **case)
+    return values
+
+
+def _of_textbook(plan: Plan, system: System, setting: Setting, impaired: dict[str, Any]) -> dict[str, float]:
+    """Every subcarrier of one hop, with uniform power."""
+    snr_db, channel = 10 * math.log10(setting.power), "awgn" if plan.channel.name == "awgn" else "rayleigh"
+    values = {}
+    if not impaired and plan.csi.perfect:
+        values["capacity_theory"] = theory.ofdm_capacity(snr_db, system.subcarriers, channel, plan.hop1_gain_db)
+    plain = plan.measure.sends and system.code is None and system.prefix >= system.radio.memory
+    if not plain or impaired.keys() - {"rx_antennas", "k_factor_db"}:
+        return values
+    if not plan.csi.perfect:
+        one_ring = system.scheme.constellation.rings == 1
+        if plan.csi.name not in ("ls", "noisy") or channel == "awgn" or "k_factor_db" in impaired or not one_ring:
+            return values
+        model = system.radio.models[0]
+        impaired["csi_error_db"] = 10 * math.log10(plan.csi.error_variance(model, setting.power) / model.mean_gain)
+    ber = theory.ofdm_ber(snr_db, system.subcarriers, plan.modulation, channel, plan.hop1_gain_db, **impaired)
+    return values | {"ber_theory": ber}

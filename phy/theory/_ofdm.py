@@ -1,12 +1,16 @@
 """Textbook OFDM: one hop, all N subcarriers, uniform power, on an `awgn` or a `rayleigh` channel."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
-from scipy.special import erfc, exp1, expit
+from scipy.special import exp1, expit
 
-from phy._arrays import Real, one_of
+from phy._arrays import Real, check_whole, one_of
+from phy._errors import InputError
 from phy.blocks._constellation import Constellation, constellation_of
+
+Transform = Callable[[Real], Real]
 
 
 def ofdm_capacity(snr_db: float, subcarriers: int = 128, channel: str = "rayleigh", gain_db: float = 0.0) -> float:
@@ -26,16 +30,39 @@ def ofdm_capacity(snr_db: float, subcarriers: int = 128, channel: str = "rayleig
 
 
 def ofdm_ber(
-    snr_db: float, subcarriers: int = 128, modulation: str = "qpsk", channel: str = "rayleigh", gain_db: float = 0.0
+    snr_db: float,
+    subcarriers: int = 128,
+    modulation: str = "qpsk",
+    channel: str = "rayleigh",
+    gain_db: float = 0.0,
+    *,
+    rx_antennas: int = 1,
+    k_factor_db: float | None = None,
+    csi_error_db: float | None = None,
 ) -> float:
     """The exact bit error rate: every decision boundary that noise can cross, weighted by the bits that it changes.
+
+    It takes maximum-ratio combining, and on `rayleigh` a line of sight or, for PSK, an error of σ² in the known
+    channel. That error is more noise: γ becomes γ/(1 + σ² + γ·σ²).
 
     >>> round(ofdm_ber(9.6, subcarriers=1, modulation="bpsk", channel="awgn"), 6)
     1e-05
     """
-    snr = _subcarrier_snr(snr_db, subcarriers, channel, gain_db)
-    shape = constellation_of(modulation)
-    return (_qam_ber if len(shape.axis) else _psk_ber)(shape, snr, channel == "rayleigh")
+    snr, shape = _subcarrier_snr(snr_db, subcarriers, channel, gain_db), constellation_of(modulation)
+    check_whole("rx_antennas", rx_antennas, 1)
+    if channel == "awgn" and (k_factor_db, csi_error_db) != (None, None):
+        raise InputError('k_factor_db and csi_error_db need channel = "rayleigh"')
+    if csi_error_db is not None:
+        if k_factor_db is not None or shape.rings > 1:
+            raise InputError("csi_error_db has an exact error rate only for PSK, without k_factor_db")
+        snr /= 1 + (1 + snr) * 10 ** (csi_error_db / 10)
+    scattered = 0.0 if channel == "awgn" else 1.0 if k_factor_db is None else 1 / (1 + 10 ** (k_factor_db / 10))
+
+    def transform(s: Real) -> Real:
+        """E exp(−s·g) for the combined gain g."""
+        return np.exp(-rx_antennas * (np.log1p(scattered * s) + (1 - scattered) * s / (1 + scattered * s)))
+
+    return (_qam_ber if len(shape.axis) else _psk_ber)(shape, snr, transform)
 
 
 def _subcarrier_snr(snr_db: float, subcarriers: int, channel: str, gain_db: float) -> float:
@@ -43,18 +70,19 @@ def _subcarrier_snr(snr_db: float, subcarriers: int, channel: str, gain_db: floa
     return 10 ** ((snr_db + gain_db) / 10) / subcarriers
 
 
-def _qam_ber(shape: Constellation, snr: float, fading: bool) -> float:
+def _qam_ber(shape: Constellation, snr: float, transform: Transform) -> float:
     """One axis stands for both. Noise crosses a boundary at distance d with probability Q(d·√(2γ))."""
     labels = np.argsort(shape.axis)
     levels = shape.axis[labels]
     wrong = np.bitwise_count(labels[:, None] ^ labels).astype(float)
     distance = (levels[1:] + levels[:-1]) / 2 - levels[:, None]  # [level sent, boundary]
-    a = distance**2 * snr
-    crossing = 0.5 / (1 + a + np.sqrt(a) * np.sqrt(1 + a)) if fading else 0.5 * erfc(np.sqrt(a))
+    steps = np.rint(np.abs(distance) / levels[len(levels) // 2]).astype(int)  # odd multiples of the least distance
+    by_steps = {k: _craig((k * levels[len(levels) // 2]) ** 2 * snr, math.pi / 2, transform) for k in np.unique(steps)}
+    crossing = np.vectorize(by_steps.get)(steps) / math.pi
     return float(np.sum(np.sign(distance) * np.diff(wrong) * crossing)) / (len(levels) * shape.bits / 2)
 
 
-def _psk_ber(shape: Constellation, snr: float, fading: bool) -> float:
+def _psk_ber(shape: Constellation, snr: float, transform: Transform) -> float:
     """The phase error passes ψ with probability ∫ exp(−γ·sin²ψ/sin²θ) dθ/2π over θ from 0 to π − ψ (Craig's form)."""
     size = len(shape.points)
     gray = np.arange(size) ^ (np.arange(size) >> 1)
@@ -63,16 +91,16 @@ def _psk_ber(shape: Constellation, snr: float, fading: bool) -> float:
     for k, added in enumerate(np.diff(wrong)):
         angle = (2 * k + 1) * math.pi / size
         strength = snr * math.sin(angle) ** 2
-        passing = _craig(strength, min(math.pi - angle, math.pi / 2), fading)
+        passing = _craig(strength, min(math.pi - angle, math.pi / 2), transform)
         if angle < math.pi / 2:  # the integrand is symmetric about π/2
-            passing += passing - _craig(strength, angle, fading)
+            passing += passing - _craig(strength, angle, transform)
         total += added * passing / math.pi
     return float(total) / shape.bits
 
 
-def _craig(strength: float, end: float, fading: bool) -> float:
+def _craig(strength: float, end: float, transform: Transform) -> float:
     """The integral from 0 to `end`, on a grid that crowds towards both ends, where the integrand can be sharp."""
     step = 0.05
     u = np.arange(-40, 40, step)
     exponent: Real = strength / np.sin(end * expit(u)) ** 2
-    return step * end * float(np.sum(expit(u) * expit(-u) * (1 / (1 + exponent) if fading else np.exp(-exponent))))
+    return step * end * float(np.sum(expit(u) * expit(-u) * transform(exponent)))

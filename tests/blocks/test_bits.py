@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from plain import MODULATIONS, gaussian
 
 from phy import InputError, blocks
-from phy.blocks._bits import count_errors
+from phy.blocks._bits import count_slot_errors
 
 
 def plain_split(bits, selected, width):
@@ -40,7 +40,7 @@ def test_errors_are_counted_slot_by_slot(rng):
     sent, got = ([np.ascontiguousarray(array[:501].T) for array in frames] for frames in (sent, got))
     index = (sent[0] != got[0])[:3].sum(axis=0)
     symbols = (sent[0] * np.where(got[0], np.bitwise_count(sent[1] ^ got[1]), 4)).sum(axis=0)
-    assert (count_errors(*sent, *got, 3, 4) == [3 + 4 * sent[0].sum(axis=0), index + symbols, index]).all()
+    assert (count_slot_errors(*sent, *got, 3, 4) == [3 + 4 * sent[0].sum(axis=0), index + symbols, index]).all()
 
 
 @pytest.mark.parametrize("modulation", MODULATIONS)

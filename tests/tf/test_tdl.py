@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 import tensorflow as tf
 from plain import gaussian
+from sionna.phy import config
 from sionna.phy.channel import cir_to_ofdm_channel, subcarrier_frequencies
 from sionna.phy.channel.tr38901 import TDL
 
@@ -85,3 +86,26 @@ def test_only_the_saved_tdl_points_of_the_first_release_are_simulated_again(cli)
     after = pd.read_csv("results/pulsed.csv")
     assert ((after.fingerprint == before.fingerprint) == (after.channel != "tdl")).all()
     assert "again" not in cli("run", "pulsed.toml", "--no-plot")[2]
+
+
+@pytest.mark.parametrize("profile", "AD")
+def test_a_moving_channel_has_the_correlation_of_sionnas(rng, profile):
+    """One tone shows Σ a(m)·exp(−j2π·f·τ). Sionna's sum of sinusoids gives the same second moments."""
+    size, doppler, frames, tone = 16, 0.4, 3000, 3
+    speed = doppler * 30e3 * 299_792_458 / 3.5e9
+    config.seed = 0
+    paths, delays = TDL(profile, 300e-9, 3.5e9, min_speed=speed)(frames, size, size * 30e3)
+    theirs = cir_to_ofdm_channel(tf.constant([tone * 30e3]), paths, delays).numpy().reshape(frames, size)
+    channel = phy.blocks.MovingChannel(model_of(profile, size), doppler).draw(rng, frames)
+    grid = np.tile(np.eye(size)[tone], (frames, 1))
+    ours = phy.blocks.pass_channel(grid, channel, 4)[:, 4:] / phy.blocks.ofdm_modulate(grid)
+    assert abs(ours.T @ ours.conj() - theirs.T @ theirs.conj()).max() / frames < 4.5 * np.sqrt(2 / frames)
+    assert ours.mean(axis=1) == pytest.approx(channel.response[:, tone])
+
+
+def test_everything_at_once_with_a_code():
+    keys = {"channel": "tdl", "tdl_profile": "D", "subcarriers": 32, "doppler": 0.02, "frequency_offset": 0.02}
+    keys |= {"backoff_db": 8, "rx_antennas": 2, "csi": "lmmse", "csi_correlation": 0.9, "cyclic_prefix": 1}
+    with pytest.warns(phy.SimulationWarning, match="shorter"):
+        table = phy.simulate(**keys, code="ldpc", block_frames=32, frames=64, snr_db=[-20, 30])
+    assert table.block_errors.tolist() == [2, 0]

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from phy._arrays import Complex, Int, Real, checked_array
+from phy._arrays import Complex, Int, Real, check_whole, checked_array
 from phy._errors import InputError
 from phy.blocks._ofdm import Signal
 from phy.blocks.channels._propagation import DIRECT_TAPS, convolve
@@ -71,6 +71,27 @@ class Channel:
             rows = _dft_rows(taps.shape[1], self.subcarriers)
             return _gains_of_taps(taps, rows.real.copy(), rows.imag.copy()).reshape(*self.taps.shape[:-1], -1)
         return _energy(np.ascontiguousarray(self.response).reshape(-1)).reshape(self.response.shape)
+
+
+def pass_channel(
+    grid: ArrayLike, channel: Channel, cyclic_prefix: int = 0, previous: ArrayLike | None = None
+) -> Complex:
+    """The samples [frame, prefix + N] that arrive, without noise, of subcarriers [frame, N] sent through a channel.
+
+    It is `ofdm_modulate` and `convolve` in one, and also takes a channel that moves. `previous` holds the subcarriers
+    of the frames sent just before, whose echoes reach in; silence by default.
+
+    >>> pass_channel([[2, 0, 0, 0]], Channel(4, taps=[[1, 1]]), cyclic_prefix=1).real
+    array([[1., 2., 2., 2., 2.]])
+    """
+    shape = channel.response.shape
+    grids = {"grid": grid, "previous": np.zeros(shape) if previous is None else previous}
+    now, before = (checked_array(array, name, "[frame, N]").astype(complex) for name, array in grids.items())
+    for name, array in zip(grids, (now, before)):
+        if array.shape != shape:
+            raise InputError(f"{name} has the shape {array.shape}, but the channel's response has {shape}")
+    check_whole("cyclic_prefix", cyclic_prefix, 0, channel.subcarriers)
+    return channel._carry(Signal(now, cyclic_prefix, Signal(before, cyclic_prefix)))
 
 
 def total_gains(antennas: list[Channel]) -> Real:

@@ -1,7 +1,14 @@
 """What real radios add to the ideal link, a file each. Internal."""
 
-from phy.blocks.impairments import _impairment
+from phy.blocks.impairments import _amplifier, _antennas, _doppler, _impairment, _offset, _outdated, _rician
 
 __all__ = ["IMPAIRMENTS"]
 
-IMPAIRMENTS: list[type[_impairment.Impairment]] = []
+IMPAIRMENTS: list[type[_impairment.Impairment]] = [
+    _rician.Rician,  # before the motion, which leaves its line of sight still
+    _doppler.Doppler,
+    _antennas.Antennas,
+    _outdated.Outdated,
+    _offset.FrequencyOffset,
+    _amplifier.Amplifier,
+]

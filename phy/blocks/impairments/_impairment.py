@@ -49,7 +49,7 @@ class Impairment(Part):
         return bool(getattr(self, self.name) != keys_of(type(self))[0].default)
 
     def build(self, plan: Plan, context: Context, radio: Radio) -> Radio:
-        what = f"{self.name} = {getattr(self, self.name):g}"
+        what = f"{self.name} = {str(getattr(self, self.name)).removesuffix('.0')}"
         if self.channels and plan.channel.name not in self.channels:
             if self.acts:
                 names = " or ".join(f'"{name}"' for name in self.channels)

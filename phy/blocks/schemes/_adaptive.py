@@ -60,7 +60,7 @@ class Adaptive(Slotted):
         return _soft.pattern_information(seen, active)
 
     def count_errors(self, sent: Frames, got: Frames) -> Int:
-        return _bits.count_errors(*sent, *got, len(sent.active) - 1, self.constellation.bits)
+        return _bits.count_slot_errors(*sent, *got, len(sent.active) - 1, self.constellation.bits)
 
     def index_bits(self, selected: int) -> int:
         return selected

@@ -51,7 +51,7 @@ class Ofdm(Slotted):
         return np.zeros(seen.gains.frames)
 
     def count_errors(self, sent: Frames, got: Frames) -> Int:
-        return _bits.count_errors(*sent, *got, 0, self.constellation.bits)
+        return _bits.count_slot_errors(*sent, *got, 0, self.constellation.bits)
 
     def index_bits(self, selected: int) -> int:
         return 0

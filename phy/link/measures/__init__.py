@@ -1,6 +1,6 @@
 """What can be measured on a batch's frames, a file each. Internal."""
 
-from phy.link.measures import _capacity, _errors, _information, _measure
+from phy.link.measures import _capacity, _errors, _information, _measure, _papr
 
 __all__ = ["MEASURES"]
 
@@ -8,4 +8,5 @@ MEASURES: list[type[_measure.Measure]] = [
     _errors.Errors,
     _capacity.Capacity,
     _information.Information,
+    _papr.Papr,
 ]
