@@ -11,12 +11,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import cloudpickle
 from threadpoolctl import threadpool_limits
 
 from phy._errors import SimulationWarning
 from phy.engine._process import Process
 from phy.engine._work import Outcome, Source, Task, perform, prepare_process
+from phy.readers._mapped import dumps_sharing
 
 _WORTH_A_PROCESS = 2.0  # seconds of work left
 _MOST_DEATHS = 3  # after which lost processes are not replaced
@@ -87,9 +87,9 @@ class LocalWorkers:
 
     def _start_processes(self, count: int) -> None:
         try:
-            sources = cloudpickle.dumps(self._sources)
+            sources, descriptors = dumps_sharing(self._sources)
             for _ in range(count):
-                process = Process()
+                process = Process(descriptors)
                 worker = self._others[process] = _Worker(process.perform)
                 worker.queued.append(worker.thread.submit(process.prepare, sources))
         except Exception as error:  # a user's function may hold what cannot be pickled

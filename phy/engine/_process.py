@@ -13,6 +13,7 @@ import sys
 import threading
 import time
 import traceback
+from collections.abc import Collection
 from typing import Any
 
 import cloudpickle
@@ -24,7 +25,8 @@ _BOOT = "import sys; sys.path[:] = sys.argv[2:]; from phy.engine._process import
 
 
 class Process:
-    def __init__(self) -> None:
+    def __init__(self, descriptors: Collection[int] = ()) -> None:
+        """It inherits these `descriptors`, of the files behind shared arrays."""
         self.complaint: Exception | None = None
         # Only the parent is to act on Ctrl-C. A child inherits the blocked signal; Windows has process groups.
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT}) if os.name == "posix" else None
@@ -33,6 +35,7 @@ class Process:
                 [sys.executable, "-c", _BOOT, str(os.getpid()), *sys.path],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
+                pass_fds=tuple(descriptors),
                 env=os.environ | _ONE_THREAD,
                 creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )

@@ -1,5 +1,6 @@
 """Measured channel responses, from the formats that researchers pass around. Nothing in a file is ever executed."""
 
-from phy.readers._snapshots import ChannelFiles, Snapshots, read_codebook
+from phy.readers._codebook import read_codebook
+from phy.readers._snapshots import ChannelFiles, Snapshots
 
 __all__ = ["ChannelFiles", "Snapshots", "read_codebook"]

@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from phy._errors import InputError
-from phy.readers._stored import Stored, check_size
+from phy.readers._cells import Leaves, cell_arrays, gathered
+from phy.readers._stored import Array, Stored, check_size
 
 _COMPRESSED, _CELL, _STRUCT, _COMPLEX, _LOGICAL = 15, 1, 2, 0x800, 0x200
-_ITEMSIZES = {6: 8, 7: 4, 8: 1, 9: 1, 10: 2, 11: 2, 12: 4, 13: 4, 14: 8, 15: 8}  # by class: double, single, integers
+_TYPES = dict(enumerate(["f8", "f4", "i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8"], 6))  # by class
 
 
 class _Header(NamedTuple):
@@ -25,20 +26,20 @@ class _Header(NamedTuple):
 
 def matlab_arrays(path: Path, little_endian: bool) -> Iterator[Stored]:
     for name, flags, shape, size in _headers(path, "<" if little_endian else ">"):
-        if flags & 0xFF in _ITEMSIZES and not flags & _LOGICAL:
-            itemsize = _ITEMSIZES[flags & 0xFF] * (2 if flags & _COMPLEX else 1)
-            yield Stored(path, name, shape, itemsize, partial(_load, path, name))
+        if flags & 0xFF in _TYPES and not flags & _LOGICAL:
+            dtype = np.dtype(_TYPES[flags & 0xFF])
+            dtype = np.result_type(dtype, np.complex64) if flags & _COMPLEX else dtype
+            yield Stored(path, name, shape, dtype, partial(_load, path, name))
         elif flags & 0xFF in (_CELL, _STRUCT):
             check_size(path, name, size)
-            for leaf, array in _leaves(_load(path, name), name).items():
-                yield Stored(path, leaf, array.shape, array.itemsize, partial(np.asarray, array))
+            yield from cell_arrays(path, _leaves(_load(path, name), name))
 
 
-def _load(path: Path, name: str) -> np.ndarray:
+def _load(path: Path, name: str) -> Array:
     from scipy.io import loadmat
 
     with path.open("rb") as file:
-        return loadmat(file, variable_names=[name])[name]
+        return np.asarray(loadmat(file, variable_names=[name])[name])
 
 
 def _headers(path: Path, order: str) -> Iterator[_Header]:
@@ -54,7 +55,7 @@ def _headers(path: Path, order: str) -> Iterator[_Header]:
             if (at := at + 8 + length) > end:
                 check_size(path, "", size)
                 raise InputError(f"{path}: cut off, {at - end} bytes or more are missing; save or copy it again")
-            if flags & 0xFF in (_CELL, _STRUCT, *_ITEMSIZES):
+            if flags & 0xFF in (_CELL, _STRUCT, *_TYPES):
                 dimensions, after = _element(head, 24, order)
                 shape = struct.unpack(f"{order}{len(dimensions) // 4}i", dimensions)
                 if name := _element(head, after, order)[0].decode("latin-1"):
@@ -69,24 +70,14 @@ def _element(data: bytes, at: int, order: str) -> tuple[bytes, int]:
     return data[at + 8 : at + 8 + length], at + 8 + -(-length // 8) * 8
 
 
-def _leaves(value: Any, name: str) -> dict[str, np.ndarray]:
-    """The numeric arrays inside structs and cells. What has one shape in all their elements is stacked."""
+def _leaves(value: Any, name: str) -> Leaves:
     if not isinstance(value, np.ndarray) or not value.size:
         return {}
     if value.dtype.kind in "iufc":
-        return {name: value}
+        return {name: [value]}
     if fields := value.dtype.names:
-        elements = [
-            {leaf: array for field in fields for leaf, array in _leaves(item[field], f"{name}.{field}").items()}
+        return gathered(
+            {leaf: pieces for field in fields for leaf, pieces in _leaves(item[field], f"{name}.{field}").items()}
             for item in value.flat
-        ]
-    elif value.dtype.hasobject:
-        elements = [_leaves(item, name) for item in value.flat]
-    else:
-        return {}
-    if len(elements) == 1:
-        return elements[0]
-    alike = [
-        leaf for leaf, first in elements[0].items() if all(leaf in e and e[leaf].shape == first.shape for e in elements)
-    ]
-    return {leaf: np.stack([element[leaf] for element in elements]) for leaf in alike}
+        )
+    return gathered(_leaves(item, name) for item in value.flat) if value.dtype.hasobject else {}

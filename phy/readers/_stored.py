@@ -4,38 +4,93 @@ import contextlib
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from phy._errors import InputError
 
+Array = NDArray[Any]
+Shape = tuple[int, ...]
 MOST_BYTES = 2**31
 _PAIRS = (("real", "imag"), ("re", "im"), ("r", "i"), ("i", "q"))
 
 
-@dataclass
+@dataclass(frozen=True, eq=False)
 class Stored:
     path: Path
     name: str
-    shape: tuple[int, ...]  # in the order in which MATLAB or NumPy shows it
-    itemsize: int
-    read: Callable[[], np.ndarray]
-    by_lines: bool = False  # text, which has a snapshot a line
-    remark: str = ""  # how it was read, for the user to check
+    shape: Shape  # in the order in which MATLAB or NumPy shows it
+    dtype: np.dtype[Any]
+    read: Callable[[], Array]
+    usual_axis: int | None = None  # where the layout puts the subcarriers, as text does along a line
+    only_axis: bool = False  # a column numbers them, so no other axis can be meant
+    remarks: tuple[str, ...] = ()  # how it was read, for the user to check
+    doubts: tuple[str, ...] = ()  # the guesses in that, to be warned of
+    refusal: str = ""  # why it cannot be read, should it be chosen
+    part_of: str | None = None  # another array includes this one, so it is read only by name
+    headings: tuple[str, ...] = ()  # of a table's columns, which say what it holds as its name does
+    phase: "Stored | None" = None  # the angles, if `read` gives magnitudes
+    pieces: tuple[Array, ...] = ()  # cells of unequal shapes, which can be joined once the subcarriers are known
+    flaw: Callable[[Shape], str] = lambda index: ""  # what stands in a text in place of a finite number, and where
 
-    def load(self) -> np.ndarray:
-        return self._loaded
+    @property
+    def where(self) -> str:
+        return f"{self.path}: {self.name or 'the array'}"
 
-    @cached_property
-    def _loaded(self) -> np.ndarray:
-        check_size(self.path, self.name, math.prod(self.shape) * max(self.itemsize, 8))
+    @property
+    def is_complex(self) -> bool:
+        return self.dtype.kind == "c" or self.phase is not None
+
+    @property
+    def long_axes(self) -> list[int]:
+        return [axis for axis, length in enumerate(self.shape) if length > 1]
+
+    @property
+    def outline(self) -> str:
+        """The shape, for a message."""
+        shapes = [str(list(shape)) for shape in dict.fromkeys(piece.shape for piece in self.pieces)]
+        return f"cells of {', '.join(shapes[:3])}{', …' * (len(shapes) > 3)}" if shapes else str(list(self.shape))
+
+    def load(self) -> Array:
+        check_size(self.path, self.name, math.prod(self.shape) * max(self.dtype.itemsize, 8))
         with decoding(self.path):
-            array = self.read()
-        if parts := complex_parts(array.dtype):
-            return array[parts[0]] + np.complex64(1j) * array[parts[1]]
-        return array
+            return self.read()
+
+
+def numeric(path: Path, name: str, shape: Shape, dtype: np.dtype[Any], read: Callable[[], Array]) -> Iterator[Stored]:
+    """The array, if it holds numbers. A compound type is one complex array, as MATLAB's is, or an array a field."""
+    if dtype.kind in "iufc":
+        yield Stored(path, name, shape, dtype, read)
+        return
+    fields = {field.lower(): field for field in dtype.names or ()}
+    for real, imaginary in ((fields[re], fields[im]) for re, im in _PAIRS if fields.keys() == {re, im}):
+        if dtype[real].kind in "iuf" and dtype[imaginary].kind in "iuf":
+            whole = np.result_type(dtype[real], dtype[imaginary], np.complex64)
+            yield Stored(path, name, shape, whole, partial(_from_fields, read, real, imaginary))
+            return
+    for field in fields.values():
+        take = partial(_field, path, name, math.prod(shape) * dtype.itemsize, read, field)
+        yield from numeric(path, f"{name}.{field}".lstrip("."), shape + dtype[field].shape, dtype[field].base, take)
+
+
+def _field(path: Path, name: str, size: int, read: Callable[[], Array], field: str) -> Array:
+    check_size(path, name, size)
+    return read()[field]
+
+
+def _from_fields(read: Callable[[], Array], real: str, imaginary: str) -> Array:
+    array = read()
+    return from_parts(array[real], array[imaginary])
+
+
+def from_parts(real: Array, imaginary: Array) -> Array:
+    whole = np.empty(real.shape, np.result_type(real, imaginary, np.complex64))
+    whole.real, whole.imag = real, imaginary
+    return whole
 
 
 def check_size(path: Path, name: str, size: int) -> None:
@@ -43,16 +98,6 @@ def check_size(path: Path, name: str, size: int) -> None:
         raise InputError(
             f"{path}: {name or 'the array'} takes {size / 2**30:.3g} GiB, past the limit of 2 GiB; save fewer snapshots"
         )
-
-
-def complex_parts(dtype: np.dtype) -> tuple[str, str] | None:
-    """The fields of a compound type that holds complex numbers, as MATLAB's does."""
-    names = {name.lower(): name for name in dtype.names or () if dtype[name].kind in "iuf"}
-    return next(((names[re], names[im]) for re, im in _PAIRS if names.keys() == {re, im}), None)
-
-
-def is_numeric(dtype: np.dtype) -> bool:
-    return dtype.kind in "iufc" or complex_parts(dtype) is not None
 
 
 @contextlib.contextmanager

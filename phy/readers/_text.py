@@ -1,11 +1,12 @@
-"""Responses as text: a snapshot a line, read line by line."""
+"""Any text table as named columns, read line by line."""
 
 import csv
 import io
 import itertools
 import re
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -13,33 +14,77 @@ import numpy as np
 from phy._errors import InputError
 from phy._files import encoding_of
 from phy._text import shown
-from phy.readers._stored import Stored, check_size
+from phy.readers._names import IMAGINARY, MAGNITUDE, PARTS, PHASE, REAL, words
+from phy.readers._stored import Array, check_size
 
+RAW_LOGS = "decode a Wi-Fi chip's raw log with csiread or CSIKit, and save the array"
 _SPACED_SIGN = re.compile(r"(?<=[\d.])\s*([+-])\s+(?=[\d.])")  # MATLAB prints 1 + 2i
-_COMMENT = re.compile(r"\s*(%|#(?!N/A|[A-Z/0]+[!?]))")  # a spreadsheet's #DIV/0! is no comment
+_COMMENT = re.compile(r"\s*([%!]|END\W*$|#(?!N/A|[A-Z/0]+[!?]))")  # a spreadsheet's #DIV/0! is no comment
 _BRACKETED_REAL = re.compile(r"\([^j)]*\)")  # how accounts write a negative number
-_REAL, _IMAGINARY = {"re", "real", "i"}, {"im", "imag", "imaginary", "q"}
-_NO_RESPONSE = {"time", "timestamp", "t", "date", "index", "idx", "snapshot", "packet", "frame", "row", "id", "rssi"}
+_RAW_LOG = re.compile(r"[,;\t][ \"]*\[ *(-?\d+[ ,]+){7}")  # a cell that holds a list of integers
+_NEVER = {"rssi", "rss", "label", "mac", "noise", "agc", "timestamp", "unnamed"}
+_UNLESS_NUMBERED = {"time", "t", "date", "index", "idx", "snapshot", "packet", "pkt", "frame", "row", "id", "seq"}
+_UNLESS_NUMBERED |= {"class", "address", "rate", "mcs", "snr", "word", "bits"}
+Line = tuple[int, str]
 
 
-def text_array(path: Path) -> Stored:
+@dataclass(frozen=True)
+class Table:
+    path: Path
+    headings: list[str]  # one a column, or none
+    values: Array  # [line, column]. A cell that is no number is NaN + j·(its place in `texts`).
+    texts: list[str]
+    lines: list[int]
+    remarks: tuple[str, ...]
+    doubts: tuple[str, ...]
+
+    def flaw(self, line: int, column: int) -> str:
+        value, place = self.values[line, column], f"line {self.lines[line]}, column {column + 1}"
+        if np.isnan(value.real) and value.imag > 0:
+            return f"{place}: {shown(self.texts[int(value.imag) - 1])} is not a number such as 1.5+2i"
+        return "" if np.isfinite(value) else f"NaN or infinity in {place}"
+
+
+def is_aside(heading: str) -> bool:
+    """Whether the heading says that its column is no channel. t0, t1, … could be one."""
+    found = words(heading)
+    known = _NEVER if re.search(r"\d", heading) or found & PARTS else _NEVER | _UNLESS_NUMBERED
+    return not heading or bool(found & known)
+
+
+def counts(values: Array) -> bool:
+    """Whether these are numbers such as 0, 1, 2 or −2, −1, 1, 2."""
+    return len(values) > 2 and all_whole(values) and set(np.diff(values.real)) in ({1}, {1, 2})
+
+
+def all_whole(values: Array) -> bool:
+    values = values[np.isfinite(values)]
+    return bool((values == np.round(values.real)).all())
+
+
+def rises_above(values: Array, others: Array) -> bool:
+    """Whether these rise, far above the others, as frequencies or clock times do."""
+    rising = len(values) > 2 and not values.imag.any() and (np.diff(values.real) > 0).all()
+    return bool(rising and values[0].real > 100 * np.abs(others[np.isfinite(others)]).max(initial=0) > 0)
+
+
+def read_table(path: Path, measured: bool) -> Table:
     with path.open("rb") as binary:
-        encoding = encoding_of(binary.peek(256)[:256])
+        file = io.TextIOWrapper(binary, encoding_of(binary.peek(256)[:256]), "replace")
         try:
-            array, remarks = _read(io.TextIOWrapper(binary, encoding, "replace"), path)
+            return _read(_lines(file), path, measured)
         except _Unreadable as error:
             raise InputError(f"{path}: {error}") from None
-    return Stored(path, "", array.shape, array.itemsize, lambda: array, by_lines=True, remark=", ".join(remarks))
 
 
 class _Unreadable(Exception):
     pass
 
 
-def _lines(file: io.TextIOWrapper) -> Iterator[tuple[int, str]]:
+def _lines(file: Iterable[str]) -> Iterator[Line]:
     for number, line in enumerate(file, 1):
         if line.strip(' \t\n,;|"\x1a\ufeff\xa0'):
-            yield number, line.lstrip("\ufeff").replace("\xa0", " ")
+            yield number, line.lstrip("\ufeff").replace("\xa0", " ").replace("\x1a", "")
 
 
 def _separator(line: str) -> str | None:
@@ -54,12 +99,17 @@ def _separator(line: str) -> str | None:
 def _split(line: str, separator: str | None) -> list[str]:
     if separator is None:
         return _SPACED_SIGN.sub(r"\1", line).replace('"', "").split()
-    fields = (
-        next(csv.reader([line], delimiter=separator, skipinitialspace=True)) if '"' in line else line.split(separator)
-    )
-    while fields and not fields[-1].strip():
-        fields.pop()
-    return fields
+    if '"' in line:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    return line.split(separator)
+
+
+def _filled(fields: list[str]) -> int:
+    """How many there are, without empty ones at the end."""
+    count = len(fields)
+    while count and not fields[count - 1].strip():
+        count -= 1
+    return count
 
 
 def _pythonic(text: str) -> str:
@@ -76,116 +126,123 @@ def _is_number(field: str) -> bool:
     return field.strip().lower() not in ("i", "j") and not field.endswith(",")
 
 
-def _words(heading: str) -> set[str]:
-    return {word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", heading)}
+def _numbers(fields: list[str]) -> Array:
+    return np.array([complex(_pythonic(field)) for field in fields if _is_number(field)], complex)
+
+
+def _first_numbers(lines: Iterator[Line]) -> tuple[list[str], Line]:
+    """The last lines of text, and the first that is mostly numbers, or has several under as many headings."""
+    above = deque[str](maxlen=5)
+    for number, line in lines:
+        if not _COMMENT.match(line):
+            if _RAW_LOG.search(line):
+                raise _Unreadable(f"line {number} has a list of integers in one cell; {RAW_LOGS}")
+            separator = _separator(line)
+            fields, before = _split(line, separator), _split(above[-1] if above else "", separator)
+            found = len(_numbers(fields))
+            headed = found > 1 and len(before) == len(fields) and any(words(cell) & PARTS for cell in before)
+            if 2 * found > _filled(fields) or (headed and not len(_numbers(before))):
+                return list(above), (number, line)
+        above.append(line.lstrip("#%!"))
+    raise _Unreadable(f"holds no line of numbers; write a snapshot a line, as in 1+2i,3-4i, or {RAW_LOGS}")
+
+
+def _numbers_columns(first: list[str], below: list[list[str]], measured: bool) -> bool:
+    """Whether the first line of numbers is a header, of subcarrier numbers or frequencies."""
+    if not below:
+        return False
+    numbers, rest = _numbers(first), np.concatenate([_numbers(fields) for fields in below])
+    named = any(cell.strip() and not _is_number(cell) and _is_number(under) for cell, under in zip(first, below[0]))
+    if [cell.strip() for cell in first[:3]] == ["", "0", "1"]:  # as pandas writes
+        return True
+    if not measured:
+        plain = any(re.fullmatch(r"[-+\d\s]+", cell) for fields in below for cell in fields)
+        return [cell.strip() for cell in first] == list(map(str, range(max(2, len(first))))) and not plain
+    plain = named or not all_whole(rest) or (len(numbers) >= 8 and not counts(_numbers(below[0])))
+    return (counts(numbers) and plain) or rises_above(numbers, rest)
 
 
 def _header(above: list[list[str]], first_data: int) -> list[str]:
-    """Of the lines above the data, the one that marks real and imaginary parts, or else the last."""
+    """Of the lines above the data, the one that marks the parts of complex numbers, or else the last."""
+    above = [[cell.strip() for cell in cells[: _filled(cells)]] for cells in above]
     last = above[-1] if above else []
     if 2 * sum(bool(re.fullmatch(r"[-+(\s]*\d.*\d\s*[ij][)\s]*", cell)) for cell in last) > len(last):
         raise _Unreadable(
             f"the line before line {first_data} has {shown(last[0])}, which is not a number such as 1.5+2i"
         )
-    marking = [cells for cells in above if all(any(_words(c) & marks for c in cells) for marks in (_REAL, _IMAGINARY))]
-    return next((cells for cells in marking if len(cells) == len(last)), last)
+    return next((cells for cells in above if _marks_parts(cells) and len(cells) == len(last)), last)
 
 
-class _Columns:
-    """Which columns hold the response, going by the header."""
-
-    def __init__(self, header: list[str], width: int) -> None:
-        words = [_words(heading) for heading in header]
-        self.real = [c for c, w in enumerate(words) if w & _REAL and not w & _IMAGINARY]
-        self.imaginary = [c for c, w in enumerate(words) if w & _IMAGINARY and not w & _REAL]
-        if self.real and self.imaginary:
-            if len(header) != width or len(self.real) != len(self.imaginary):
-                raise _Unreadable(
-                    f"the header marks {len(self.real)} real and {len(self.imaginary)} imaginary columns, "
-                    f"which does not fit the {width} values of a line"
-                )
-            for columns in (self.real, self.imaginary):  # re0 goes with im0, wherever they stand
-                columns.sort(key=lambda c: [int(number) for number in re.findall(r"(?<!\w)-\d+|\d+", header[c])])
-            self.kept = self.real + self.imaginary
-        else:
-            self.real = self.imaginary = []
-            numbered = [bool(re.search(r"\d", heading)) for heading in header]
-            other = {c for c, w in enumerate(words) if not numbered[c] and (w & _NO_RESPONSE or not header[c].strip())}
-            self.kept = [c for c in range(width) if len(header) != width or c not in other]
-            for heading in (header[c] for c in self.kept if len(header) == width):
-                if re.search(r"(?<![a-z])(dbm?|phase)(?![a-z])", heading.lower()):
-                    raise _Unreadable(f"column {shown(heading)} holds decibels or phases; save complex values or |h|")
+def _marks_parts(cells: list[str]) -> bool:
+    found = [words(cell) for cell in cells if words(cell) & PARTS]
+    pairs = ((REAL, IMAGINARY - {"i"}), (MAGNITUDE, PHASE))
+    return len(found) > 1 and any(all(any(w & marks for w in found) for marks in pair) for pair in pairs)
 
 
-def _read(file: io.TextIOWrapper, path: Path) -> tuple[np.ndarray, list[str]]:
-    lines, above = _lines(file), deque[str](maxlen=5)
-    for number, line in lines:  # noqa: B007
-        separator = _separator(line)
-        fields = _split(line, separator)
-        numbers = 2 * sum(map(_is_number, fields)) > len(fields) and not _COMMENT.match(line)
-        pandas_header = [field.strip() for field in fields[:3]] == ["", "0", "1"]
-        if numbers and not pandas_header:
-            break
-        above.append(line.lstrip("#%"))
-    else:
-        raise _Unreadable("holds no line of numbers; write a snapshot a line, as in 1+2i,3-4i")
-
-    width, header = len(fields), _header([_split(text, separator) for text in above], number)
-    columns = _Columns(header, width)
-    remarks = [f"data from line {number}"] if above else []
-    remarks += ["pairs of columns as real and imaginary parts"] if columns.real else []
-    remarks += [f"column {shown(header[c].strip())} left out" for c in sorted({*range(width)} - {*columns.kept})]
-    array = _values(itertools.chain([(number, line)], lines), separator, width, columns.kept, path)
-    if columns.real:
-        if array.imag.any():
-            raise _Unreadable("the header marks real and imaginary columns, but they hold complex numbers")
-        return array.real[:, : len(columns.real)] + 1j * array.real[:, len(columns.real) :], remarks
-    if len(array) > 1 and _counts(array[0]) and not _all_whole(array[1:]):
-        array = array[1:]
-        remarks.append(f"line {number} as subcarrier numbers")
-    if array.shape[1] > 1 and _counts(array[:, 0]) and not _all_whole(array[:, 1:]):
-        array = array[:, 1:]
-        remarks.append("the first column as line numbers")
-    return (array if array.imag.any() else array.real), remarks
-
-
-def _all_whole(values: np.ndarray) -> bool:
-    return not values.imag.any() and bool((values.real == np.round(values.real)).all())
-
-
-def _counts(values: np.ndarray) -> bool:
-    """Whether these are numbers such as 0, 1, 2 or −2, −1, 1, 2."""
-    return len(values) > 2 and _all_whole(values) and set(np.diff(values.real)) in ({1}, {1, 2})
+def _read(lines: Iterator[Line], path: Path, measured: bool) -> Table:
+    above, first = _first_numbers(lines)
+    start = [first, *itertools.islice((line for line in lines if not _COMMENT.match(line[1])), 20)]
+    separator = _separator(first[1])
+    rows = [_split(line, separator) for _, line in start]
+    units_joined = above if separator else [re.sub(r"\s+(?=[(\[])", "", text) for text in above]  # Freq (Hz)
+    headings = _header([_split(text, separator) for text in units_joined], first[0])
+    doubts = []
+    if _numbers_columns(rows[0], rows[1:], measured):
+        if all(all_whole(_numbers(fields)) for fields in rows) and all(map(_is_number, rows[0])):
+            doubts.append(f"line {first[0]} counts up, and is read as a header; if it is a snapshot, move it down")
+        if len(headings) != _filled(rows[0]):
+            headings = [cell.strip() for cell in rows[0][: _filled(rows[0])]]
+        del start[0], rows[0]
+    width = _filled(rows[0])
+    width = len(headings) if width <= len(headings) <= len(rows[0]) else width
+    if len(headings) == width - 1 > 0 and counts(_numbers([fields[0] for fields in rows])):  # R's names of rows
+        headings = ["", *headings]
+    if len(headings) != width and _marks_parts(headings) and all(words(cell) & PARTS for cell in headings[-2:]):
+        raise _Unreadable(f"the header has {len(headings)} columns, which does not fit the {width} values of a line")
+    headings = headings if len(headings) == width else []
+    aside = [c for c, heading in enumerate(headings) if is_aside(heading)]
+    values, texts, numbers = _values(itertools.chain(start, lines), separator, width, aside, path)
+    remarks = (f"data from line {start[0][0]}",) if above or start[0] != first else ()
+    return Table(path, headings, values, texts, numbers, remarks, tuple(doubts))
 
 
 def _values(
-    lines: Iterator[tuple[int, str]], separator: str | None, width: int, kept: list[int], path: Path
-) -> np.ndarray:
-    data, marks = bytearray(), set()
+    lines: Iterator[Line], separator: str | None, width: int, aside: list[int], path: Path
+) -> tuple[Array, list[str], list[int]]:
+    data, numbers = bytearray(), []
+    marks: set[str] = set()
+    texts: dict[str, int] = {}
     for number, line in lines:
         if _COMMENT.match(line):
             continue
         fields = _split(line, separator)
-        if len(fields) != width:
-            raise _Unreadable(f"line {number} has {len(fields)} values, and the first has {width}; is it cut off?")
-        joined = "\n".join([fields[c].strip() for c in kept])
+        if not _filled(fields) <= width <= len(fields):
+            raise _Unreadable(f"line {number} has {_filled(fields)} values, and the first has {width}; is it cut off?")
+        cells = [field.strip() for field in fields[:width]]
+        # The dates and addresses that stand aside have their own rules for points, commas and brackets.
+        loose = {c: cells[c] for c in aside}
+        for c in aside:
+            cells[c] = "0"
+        try:
+            row = list(map(complex, _pythonic("\n".join(cells)).split("\n")))
+        except ValueError:
+            loose |= {c: cell for c, cell in enumerate(cells) if not _is_number(cell)}
+            cells = ["0" if c in loose else cell for c, cell in enumerate(cells)]
+            row = [complex(_pythonic(cell)) for cell in cells]
+        for c, cell in loose.items():
+            is_number = _is_number(cell)
+            row[c] = complex(_pythonic(cell)) if is_number else complex(np.nan, texts.setdefault(cell, len(texts) + 1))
+        joined = "\n".join(cells)
         marks |= {mark for mark in ".," if mark in joined}
         if len(marks) == 2:
             raise _Unreadable(f"line {number}: both . and , occur in numbers; save them without thousands separators")
-        joined = _pythonic(joined)
-        if "(" in joined and (bracketed := _BRACKETED_REAL.search(joined)):
+        if "(" in joined and (bracketed := _BRACKETED_REAL.search(_pythonic(joined))):
             raise _Unreadable(f"line {number}: {shown(bracketed[0])} could be negative; write it without brackets")
-        texts = joined.split("\n")
-        try:
-            row = np.array(list(map(complex, texts)))
-        except ValueError:
-            column = next(c for c in kept if not _is_number(fields[c].strip()))
-            value = shown(fields[column].strip())
-            raise _Unreadable(f"line {number}, column {column + 1}: {value} is not a number such as 1.5+2i") from None
-        if not np.isfinite(row).all():
-            raise _Unreadable(f"NaN or infinity in line {number}, column {kept[np.argmin(np.isfinite(row))] + 1}")
-        if not line.endswith("\n") and "j" not in texts[-1] and len(texts) > 2 and all("j" in t for t in texts[:-1]):
-            raise _Unreadable(f"line {number} ends in half a complex number; is it cut off?")
-        data += row.tobytes()
+        if not line.endswith("\n") and width > 2 and width - 1 not in loose:
+            *others, last = ["j" in _pythonic(cell) for c, cell in enumerate(cells) if c not in loose]
+            if len(others) > 1 and all(others) and not last and (not data or np.frombuffer(data[-8:])[0]):
+                raise _Unreadable(f"line {number} ends in half a complex number; is it cut off?")
+        data += np.array(row).tobytes()
+        numbers.append(number)
         check_size(path, "", len(data))
-    return np.frombuffer(data, complex).reshape(-1, len(kept))
+    return np.frombuffer(data, complex).reshape(-1, width), list(texts), numbers

@@ -1,0 +1,116 @@
+"""What the name of an array or a column says about it, and the complex arrays that two real ones make."""
+
+import re
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from phy.readers._stored import Array, Stored, from_parts
+
+REAL, IMAGINARY = {"re", "real", "r", "i"}, {"im", "imag", "imaginary", "q", "i"}
+DECIBELS, DEGREES, RADIANS = {"db", "dbm", "logmag"}, {"deg", "degree", "degrees"}, {"rad", "radian", "radians"}
+MAGNITUDE = {"mag", "magnitude", "magnitudes", "amp", "ampl", "amplitude", "amplitudes", "abs", "gain"} | DECIBELS
+PHASE = {"phase", "phases", "pha", "ph", "phi", "angle", "angles", "ang", "arg"} | DEGREES | RADIANS
+PARTS = REAL | IMAGINARY | MAGNITUDE | PHASE
+TAPS = {"cir", "taps", "tap", "impulse", "delay", "tau"}
+_FILLERS = {"part", "lin", "linear", "log", "unwrapped"}
+_ANY_PART = "|".join(sorted(PARTS, key=len, reverse=True))
+_GLUED = re.compile(rf"(h|csi|cfr|cir)({_ANY_PART})|(real|imag|re|im|abs|mag|amp|phase)(h|csi|cfr|cir)")
+
+
+@lru_cache(2**16)
+def tokens(name: str) -> list[str]:
+    """Its words and numbers, as they are spelt.
+
+    >>> tokens("csiAmp_dB"), tokens("Hre"), tokens("S21 (°)")
+    (['csi', 'Amp', 'db'], ['H', 're'], ['S', '21', 'deg'])
+    """
+    name = re.sub(r"dB(m?)", r" db\1 ", name).replace("°", " deg ")
+    name = re.sub(r"(CSI|CFR|CIR)(?=[a-z])", r"\1 ", name)
+    found = []
+    for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_]+", name):
+        glued = _GLUED.fullmatch(word.lower())
+        cut = len(glued[1] or glued[3]) if glued else 0
+        found += filter(None, [word[:cut], word[cut:]])
+    return found
+
+
+def words(name: str) -> set[str]:
+    return {token.lower() for token in tokens(name) if not token.isdigit()}
+
+
+def says(stored: Stored, marks: set[str]) -> bool:
+    """Whether the array's name or one of its headings has one of these words."""
+    return any(words(name) & marks for name in (stored.name, *stored.headings))
+
+
+def _stem(name: str, marks: set[str]) -> str | None:
+    """The name without the words that mark a part, if it has any: S21 for re:S21."""
+    found = tokens(name)
+    if not words(name) & marks:
+        return None
+    stem = ""
+    at = 0
+    for token in found:
+        start = name.lower().find(token.lower(), at)
+        if token.lower() not in marks | _FILLERS:
+            stem += (name[at:start][-1:] if stem else "") + token
+        at = start + len(token) if start >= 0 else at
+    return stem
+
+
+def paired(arrays: list[Stored]) -> list[Stored]:
+    """The arrays, and the complex one of each real and imaginary part, or magnitude and phase, that belong together."""
+    names = {array.name for array in arrays}
+    wholes: list[Stored] = []
+    parts: dict[Stored, str] = {}
+    for first_marks, second_marks in ((REAL - {"i"}, IMAGINARY), ({"i"}, IMAGINARY - {"i"}), (MAGNITUDE, PHASE)):
+        real = [array for array in arrays if not array.is_complex and array not in parts]
+        seconds = {stem.lower(): a for a in real if (stem := _stem(a.name, second_marks)) is not None}
+        for first in real:
+            stem = _stem(first.name, first_marks)
+            second = None if stem is None else seconds.get(stem.lower())
+            if second is not None and second is not first and _shapes(first) == _shapes(second):
+                name = stem if stem and stem not in names else f"{first.name}+{second.name}"
+                wholes.append(_whole(name, first, second, polar=first_marks is MAGNITUDE))
+                names.add(name)
+                parts |= {first: name, second: name}
+    return wholes + [replace(array, part_of=parts.get(array, array.part_of)) for array in arrays]
+
+
+def _shapes(array: Stored) -> list[tuple[int, ...]]:
+    return [array.shape, *(piece.shape for piece in array.pieces)]
+
+
+def _whole(name: str, first: Stored, second: Stored, polar: bool) -> Stored:
+    meaning = "magnitude and phase" if polar else "real and imaginary parts"
+    whole = replace(
+        first,
+        name=name,
+        headings=(first.name, *first.headings),
+        remarks=(*first.remarks, f"{first.name} and {second.name} as {meaning}"),
+        refusal=first.refusal or second.refusal,
+        flaw=lambda index: first.flaw(index) or second.flaw(index),
+    )
+    if polar:
+        return replace(whole, phase=second)
+    return replace(
+        whole,
+        dtype=np.result_type(first.dtype, second.dtype, np.complex64),
+        read=lambda: from_parts(first.load(), second.load()),
+        pieces=tuple(map(from_parts, first.pieces, second.pieces)),
+    )
+
+
+def radians(phase: Stored) -> tuple[Array, str | None]:
+    """The angles in radians, and a doubt if neither their name nor their range settles the unit."""
+    angles, named = phase.load().astype(float), words(phase.name)
+    reach = np.abs(angles[np.isfinite(angles)]).max(initial=0)
+    if named & DEGREES:
+        return np.deg2rad(angles), None
+    if named & RADIANS or reach < 2 * np.pi + 0.01:
+        return angles, None
+    unit = "degrees" if reach <= 360 else "unwrapped radians"
+    doubt = f"{phase.name} reaches {reach:.4g}, and is read as {unit}; end its name in _deg or _rad to settle that"
+    return (np.deg2rad(angles) if reach <= 360 else angles), doubt

@@ -1,0 +1,350 @@
+"""Files laid out as measurement tools lay them out: each is read rightly, or its cause is named."""
+
+import re
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from plain import gaussian
+from scipy.io import savemat
+
+from phy._errors import InputError
+from phy.readers import ChannelFiles, read_codebook
+
+pytestmark = pytest.mark.usefixtures("folder")
+H = gaussian(np.random.default_rng(2), 12, 8)
+A, PHI, DB = abs(H), np.angle(H), 20 * np.log10(abs(H))
+HZ = 2.4e9 + 312_500 * np.arange(8)
+PACKET, TONE = (numbers.ravel() for numbers in np.indices(H.shape))
+TAPS = gaussian(np.random.default_rng(3), 40, 6) * 0.6 ** np.arange(6)
+WIDE = np.fft.fft(TAPS, 64)
+GUARDS = [0, 1, 2, 3, 4, 5, 32, 59, 60, 61, 62, 63]
+
+
+def read(name, variable=None, axis=None, subcarriers=None, holds=None, exclude=""):
+    """The snapshots, and the warnings other than that of real values."""
+    warnings = []
+    found = ChannelFiles(lambda _: None, warnings.append).read(Path(name), variable, axis, subcarriers, holds, exclude)
+    return found, " ".join(warning for warning in warnings if "is real, and" not in warning)
+
+
+def assert_same(found, expected):
+    """In any order of the snapshots."""
+    expected = np.atleast_2d(expected)
+    assert found.shape == expected.shape
+    distances = abs(found[:, None] - expected).max(axis=2)
+    assert max(distances.min(axis=0).max(), distances.min(axis=1).max()) < 1e-9
+
+
+def cell(*items):
+    array = np.empty(len(items), object)
+    for i, item in enumerate(items):
+        array[i] = item
+    return array
+
+
+def mat(**variables):
+    return lambda name: savemat(name, variables)
+
+
+def mat73(**variables):
+    """As MATLAB writes v7.3: a list is a cell, a dictionary a struct, and a tuple a field of a struct array."""
+
+    def put(file, group, name, value):
+        if isinstance(value, dict):
+            item, kind = group.create_group(name), "struct"
+            for field, inner in value.items():
+                put(file, item, field, inner)
+        elif isinstance(value, list | tuple):
+            pool = file.require_group("#refs#")
+            links = [[put(file, pool, f"{name}{len(pool)}", inner).ref] for inner in value]
+            item, kind = group.create_dataset(name, data=links, dtype=h5py.ref_dtype), "cell"
+        elif value is None:
+            item, kind = group.create_dataset(name, data=np.zeros(2, np.uint64)), "double"
+            item.attrs["MATLAB_empty"] = 1
+        else:
+            value = np.atleast_2d(value).T
+            data = np.rec.fromarrays([value.real, value.imag], names="real,imag") if np.iscomplexobj(value) else value
+            item, kind = group.create_dataset(name, data=data), "double"
+        if not isinstance(value, tuple):
+            item.attrs["MATLAB_class"] = np.bytes_(kind)
+        return item
+
+    def write(name):
+        with h5py.File(name, "w", userblock_size=512) as file:
+            for variable, value in variables.items():
+                put(file, file, variable, value)
+        with open(name, "r+b") as file:
+            file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
+
+    return write
+
+
+def h5(block=0, **arrays):
+    def write(name):
+        with h5py.File(name, "w", userblock_size=block) as file:
+            file.update(arrays)
+
+    return write
+
+
+def npy(array):
+    return lambda name: np.save(name, array)
+
+
+def npz(**arrays):
+    return lambda name: np.savez(name, **arrays)
+
+
+def numbered(pattern, array, numbers=range(99)):
+    return {pattern.format(n): column for n, column in zip(numbers, array.T)}
+
+
+def csv(columns, shuffle=False, above="", below="", **options):
+    table = pd.DataFrame(columns)
+    table = table.sample(frac=1, random_state=0) if shuffle else table
+    return lambda name: Path(name).write_text(above + table.to_csv(**{"index": False} | options) + below)
+
+
+def put(array, columns, value):
+    array = array.copy()
+    array[:, columns] = value
+    return array
+
+
+PARTS = {"real": H.real.ravel(), "imag": H.imag.ravel()}
+LONG = {"packet": PACKET, "subcarrier": TONE - 4} | PARTS
+SWEEP = {"Freq(Hz)": HZ, "S11(DB)": DB[1], "S11(DEG)": PHI[1], "S21(DB)": DB[0], "S21(DEG)": np.rad2deg(PHI[0])}
+RECORDS = np.rec.fromarrays([np.arange(12.0), H], dtype=[("time", float), ("csi", complex, 8)])
+ANTENNAS = {f"rx{r}_sc{n}": H[r::3, n] for r in range(3) for n in range(8)}
+INTEL = [{"rssi": 30, "perm": [1, 2, 3], "csi": part.reshape(-1, 3, 8)} for part in np.split(H, [3, 9])]
+N8 = {"subcarriers": 8}
+
+# name: how it is written, its keys, the snapshots, and words of the one warning that it may give
+READ = {
+    "ragged.mat": (mat(log=cell(*INTEL, np.zeros((0, 0)))), N8, H, ""),
+    "ragged-axis.mat": (mat(log=cell(*INTEL)), {"axis": 3}, H, ""),
+    "squeezed.mat": (mat(csi=cell(H[:3], H[3:9].reshape(2, 3, 8), H[9], H[10:].T)), {}, H, ""),
+    "two-widths.mat": (mat(csi=cell(*H, WIDE[0])), N8, H, "left out 1 cells of 13"),
+    "with-axis.mat": (mat(data=cell(HZ, *H)), {}, H, "left out 1 real cells"),
+    "ragged-parts.mat": (mat(d=cell(*({"re": p.real, "im": p.imag} for p in (H[:5], H[5:])))), {}, H, ""),
+    "ragged-polar.mat": (mat(amp=cell(A[:5], A[5:]), phase=cell(PHI[:5], PHI[5:])), {}, H, ""),
+    "cells73.mat": (mat73(f=HZ, users=[*H, None]), {}, H, ""),
+    "nested73.mat": (mat73(f=HZ, log=INTEL), N8, H, ""),
+    "structs73.mat": (mat73(log={"csi": tuple(H), "rssi": tuple(range(12))}), {}, H, ""),
+    "vectors.mat": (mat(f=HZ, S21=H[0]), {}, H[0], ""),
+    "rival.npz": (npz(h=H, noise=A), {}, H, 'variable = "h"'),
+    "records.npy": (npy(RECORDS), {}, H, ""),
+    "records.h5": (h5(log=RECORDS), {}, H, ""),
+    "block.h5": (h5(1024, h=H), {}, H, ""),
+    "long-block.h5": (h5(8192, h=H), {}, H, ""),
+    "first-axis.npy": (npy(np.stack([H.real, H.imag])), {}, H, "real and imaginary"),
+    "first-axis-named.npy": (npy(np.stack([H.real.T, H.imag.T])), {"axis": 1}, H, "real and imaginary"),
+    "middle-axis.npy": (npy(np.stack([H.real, H.imag], 1)), {}, H, "real and imaginary"),
+    "antennas.npy": (npy(np.stack([H.real, H.imag], -1).reshape(6, 2, 8, 2)), N8, H, "axes [1, 3]"),
+    "two-antennas.npy": (npy(A.reshape(6, 2, 8)), N8, A, ""),
+    "glued.mat": (mat(Hr=H.real, Hi=H.imag, f=HZ), {}, H, ""),
+    "iq.npz": (npz(I=H.real, Q=H.imag), {}, H, ""),
+    "group.h5": (h5(**{"csi/real": H.real, "csi/imag": H.imag}), {"variable": "csi"}, H, ""),
+    "two-pairs.npz": (npz(h1_re=H.real, h1_im=H.imag, h2_re=A, h2_im=PHI), {"variable": "h1"}, H, ""),
+    "polar.mat": (mat(CSIamp=A, CSIphase=PHI), {}, H, ""),
+    "polar-camel.mat": (mat(csiAmplitude=A, csiPhase=PHI), {}, H, ""),
+    "polar-db.npz": (npz(mag_dB=DB, phase_deg=np.rad2deg(PHI)), {}, H, ""),
+    "polar-holds.npz": (npz(mag=DB, phase=PHI), {"holds": "db"}, H, ""),
+    "polar-unit.npz": (npz(abs=A, angle=np.rad2deg(PHI)), {}, H, "as degrees"),
+    "polar-part.npz": (npz(amp=A, phase=PHI), {"variable": "amp"}, A, ""),
+    "db.npy": (npy(put(DB, 4, -np.inf)), {"holds": "db", "exclude": "4"}, np.delete(A, 4, 1), ""),
+    "nan-guards.npy": (npy(put(H, [0, 7], np.nan)), {"exclude": "0, 7"}, H[:, 1:7], ""),
+    "taps.npy": (npy(TAPS), {"holds": "taps", "subcarriers": 64}, WIDE, ""),
+    "taps-cut.npy": (npy(TAPS), {"holds": "taps", "subcarriers": 64, "exclude": "0-5"}, WIDE[:, 6:], ""),
+    "real-taps.npy": (npy(TAPS.real), {"holds": "taps"}, np.fft.fft(TAPS.real), ""),
+    "long.csv": (csv(LONG, shuffle=True), {}, H, ""),
+    "long-pandas.csv": (csv(LONG, shuffle=True, index=True), {}, H, ""),
+    "long-antennas.csv": (csv(LONG | {"packet": PACKET // 3, "ant": np.array([*"ABC"])[PACKET % 3]}, True), {}, H, ""),
+    "long-clock.csv": (csv({"time": np.arange(96) / 7, "rssi": -TONE} | LONG, shuffle=True), {}, H, ""),
+    "long-texts.csv": (csv({"date": "1.2.2026", "mac": "aa:bb", "room": "lab", "who": "me"} | LONG), {}, H, ""),
+    "long-index.csv": (csv({"packet": PACKET, "index": TONE} | PARTS, shuffle=True), {}, H, ""),
+    "long-unnumbered.csv": (csv({"packet": PACKET} | PARTS), {}, H, ""),
+    "long-amplitudes.csv": (csv({"loc": PACKET, "tone": TONE, "csi": A.ravel()}, shuffle=True), {}, A, ""),
+    "long-complex.csv": (csv({"frame": PACKET, "sc": TONE, "h": H.ravel()}, shuffle=True), {}, H, ""),
+    "long-both.csv": (csv(LONG | {"freq_MHz": HZ[TONE] / 1e6}, shuffle=True), {}, H, ""),
+    "sweeps.csv": (csv({"Frequency": HZ[TONE], "Magnitude": A.ravel(), "Phase": PHI.ravel()}), {}, H, ""),
+    "downward.csv": (csv({"f": HZ[::-1], "re": H[0, ::-1].real, "im": H[0, ::-1].imag}), {}, H[0], ""),
+    "fft-order.csv": (csv({"bin": np.fft.fftfreq(8, 1 / 8), "re": H[0].real, "im": H[0].imag}), {}, H[0], ""),
+    "analyser.csv": (csv(SWEEP, above="!CSV A.01\nBEGIN CH1_DATA\n", below="END\n"), {"variable": "s21"}, H[0], ""),
+    "spaced.txt": (
+        csv({"f": HZ, "a": DB[0], "b": PHI[0]}, above="Freq (Hz) Mag (dB) Phase (rad)\n", header=False, sep=" "),
+        {},
+        H[0],
+        "",
+    ),
+    "traces.csv": (csv({"freq": HZ} | numbered("run{}", H.T)), {}, H, "variable"),
+    "one-trace.csv": (csv({"freq": HZ} | numbered("run{}", H.T)), {"variable": "run3"}, H[3], ""),
+    "trace-pairs.csv": (csv({"freq": HZ} | numbered("re{}", H.real.T) | numbered("im{}", H.imag.T)), {}, H, "variable"),
+    "bare-sweep.txt": (lambda n: np.savetxt(n, np.c_[HZ, H[0].real, H[0].imag]), {}, H[0], "column 1 rises"),
+    "polar.csv": (csv(numbered("amp_{}", A) | numbered("phase_{}", PHI) | {"label": "walk"}), {}, H, ""),
+    "signed.csv": (csv(numbered("re_{}", H.real, range(-4, 4)) | numbered("im_{}", H.imag, range(-4, 4))), {}, H, ""),
+    "centre.csv": (csv({"freq": 2412 + 25 * (np.arange(12) % 2)} | numbered("sc{}", A)), {}, A, ""),
+    "unknown.csv": (csv(numbered("a{}", A) | {"temperature": A[:, 0] + 20}), {}, A, "'temperature'"),
+    "dc.csv": (csv(dict(zip(["m4", "m3", "m2", "m1", "DC", "p1", "p2", "p3"], H.T))), {}, H, ""),
+    "notes.csv": (csv(numbered("{}", A) | {"note": ["", "door"] * 6}), {}, A, ""),
+    "bare-label.csv": (csv(numbered("{}", A) | {"x": "walk"}, header=False), {}, A, ""),
+    "hertz.csv": (csv(numbered("{}", A, HZ)), {}, A, ""),
+    "integers.csv": (csv(np.ceil(9 * A).astype(int)), {}, np.ceil(9 * A), "read as a header"),
+    "antennas.csv": (csv(ANTENNAS), N8, H, ""),
+    "empty-bin.csv": (csv(numbered("sc{}", put(A, 4, np.nan))), {"exclude": "4"}, np.delete(A, 4, 1), ""),
+}
+
+
+@pytest.mark.parametrize("name", READ)
+def test_a_layout_is_read(name):
+    write, keys, expected, warned = READ[name]
+    write(name)
+    found, warnings = read(name, **keys)
+    assert_same(found.responses, expected)
+    assert warned in warnings and bool(warnings) == bool(warned)
+
+
+NOISE = gaussian(np.random.default_rng(4), 40, 64)
+GUARD_KEY = 'exclude = "0-5 32 59-63"'
+WARNED = {
+    "zeros.npy": (npy(put(WIDE, GUARDS, 0)), {}, GUARD_KEY),
+    "junk.npy": (npy(put(WIDE, GUARDS, 30 * NOISE[:, :12])), {}, GUARD_KEY),
+    "mild-junk.npy": (npy(put(WIDE, GUARDS, 5)), {}, GUARD_KEY),
+    "noise.npy": (npy(put(WIDE, GUARDS, 0.03 * NOISE[:, :12])), {}, GUARD_KEY),
+    "both.npy": (npy(put(put(WIDE, GUARDS, 0), [0, 1, 32], 900)), {}, GUARD_KEY),
+    "more.npy": (npy(put(WIDE, GUARDS, 0)), {"exclude": "0-5"}, GUARD_KEY),
+    "one-snapshot.npy": (npy(put(WIDE[:1], 32, 100)), {}, 'exclude = "32"'),
+    "taps.npy": (npy(TAPS), {}, 'holds = "taps"'),
+    "late-taps.npy": (npy(np.roll(np.fft.ifft(WIDE), 20, 1) + 0.02 * NOISE), {}, 'holds = "taps"'),
+    "tap-sizes.npy": (npy(abs(np.fft.ifft(WIDE) + 0.02 * NOISE)), {}, 'holds = "taps"'),
+    "named.npz": (npz(cir=H), {}, 'holds = "taps"'),
+    "delays.csv": (csv({"delay_ns": np.arange(8), "re": H[0].real, "im": H[0].imag}), {}, 'holds = "taps"'),
+    "no-taps.npy": (npy(WIDE), {"holds": "taps"}, "looks like frequency responses"),
+    "positive-db.npy": (npy(DB + 40), {}, 'holds = "db"'),
+    "label.txt": (lambda n: np.savetxt(n, np.c_[A, np.arange(12) % 3]), {}, 'exclude = "8"'),
+    "axis.mat": (mat(f=HZ, note="x"), {}, "as frequencies do"),
+    "no-name.npy": (npy(H), {"variable": "csi"}, "has no effect"),
+    "beside.npz": (npz(h=H[0], places=A), {}, "and not h [8]"),
+}
+
+
+@pytest.mark.parametrize("name", WARNED)
+def test_what_is_unlike_a_channel_is_warned_of(name):
+    write, keys, words = WARNED[name]
+    write(name)
+    assert words in read(name, **keys)[1]
+
+
+def test_the_keys_that_a_warning_gives_end_it():
+    np.save("junk.npy", put(WIDE, GUARDS, 50))
+    found, warnings = read("junk.npy", exclude=re.search('exclude = "(.*?)"', read("junk.npy")[1])[1])
+    assert (found.length, found.subcarriers, found.taps, warnings) == (64, 52, None, "")
+    np.savez("cir.npz", cir=H)
+    assert read("cir.npz", holds="response")[1] == read("cir.npz", holds="taps")[1] == ""
+
+
+@pytest.mark.parametrize("snapshots", [1, 3, 20, 300])
+@pytest.mark.parametrize(("taps", "subcarriers"), [(1, 16), (3, 30), (8, 56), (64, 64), (40, 1024)])
+def test_sound_channels_raise_no_alarm(rng, snapshots, taps, subcarriers):
+    """Moving and static ones, complex and as amplitudes, behind a filter that droops by 10 dB at the band's edges."""
+    droop = 10 ** (-0.5 * np.linspace(-1, 1, subcarriers) ** 4)
+    alarms = 0
+    for static in [0, 1] * 5:
+        drawn = (1 - 0.98 * static) * gaussian(rng, snapshots, taps) + static * gaussian(rng, 1, taps)
+        responses = np.fft.fft(drawn, subcarriers) * droop / np.sqrt(taps)
+        for array in (responses, abs(responses)):
+            np.save("h.npy", array)
+            alarms += bool(read("h.npy")[1])
+    assert alarms == 0
+
+
+SERIAL = 'type,mac,rssi,len,data\nCSI_DATA,aa:bb,-60,8,"[3,-4,5,2,-1,7,6,0]"\n'
+REFUSED = {
+    "widths.mat": (mat(csi=cell(H[0], WIDE[0])), {}, "subcarriers = "),
+    "ragged.mat": (mat(log=cell(*INTEL)), {}, "subcarriers = 8"),
+    "half.npz": (npz(h_re=H.real, h_im=H.imag), {"variable": "h_re"}, 'variable = "h"'),
+    "phases.npz": (npz(phase=PHI % 6), {}, "holds phases"),
+    "negative.npy": (npy(DB), {}, 'holds = "db"'),
+    "named.npz": (npz(H_dB=DB + 40), {}, 'holds = "db"'),
+    "complex.npy": (npy(H), {"holds": "db"}, "is complex"),
+    "loud.npy": (npy(1e5 * A), {"holds": "db"}, "scale it"),
+    "nan.npy": (npy(put(H, [0, 7], np.nan)), {}, 'exclude = "0 7"'),
+    "rssi.txt": (lambda n: np.savetxt(n, np.c_[A, -50 - A[:, 0]]), {}, 'exclude = "8"'),
+    "taps.npy": (npy(TAPS), {"holds": "taps", "subcarriers": 4}, "6 taps"),
+    "beyond.npy": (npy(H), {"exclude": "0 8"}, "from 0 to 7"),
+    "backward.npy": (npy(H), {"exclude": "5-2"}, "'5-2'"),
+    "all.npy": (npy(H), {"exclude": "1-7"}, "2 are needed"),
+    "traces.csv": (csv(SWEEP), {}, 'variable = "S21"'),
+    "trace.csv": (csv(SWEEP), {"variable": "S12"}, "has no array 'S12'"),
+    "long-traces.csv": (csv(LONG | {"trace": np.where(PACKET % 2, "S11", "S21")}), {}, 'variable = "S21"'),
+    "cut.csv": (csv({name: column[:-3] for name, column in LONG.items()}), {}, "cut off"),
+    "mixed.csv": (csv({"subcarrier": TONE} | PARTS, shuffle=True), {}, "numbers the snapshots"),
+    "across.csv": (csv(LONG), {"subcarriers": 12}, "8 subcarriers"),
+    "antennas.csv": (csv(ANTENNAS), {}, "set subcarriers or axis"),
+    "serial.csv": (lambda n: Path(n).write_text(SERIAL), {}, "csiread"),
+    "log.dat": (lambda n: Path(n).write_bytes(b"\x01\x89\xbb" + np.random.default_rng(0).bytes(999)), {}, "csiread"),
+    "log.pcap": (lambda n: Path(n).write_bytes(b"\xd4\xc3\xb2\xa1" + bytes(99)), {}, "csiread"),
+}
+
+
+@pytest.mark.parametrize("name", REFUSED)
+def test_a_layout_is_refused_with_its_cause(name):
+    write, keys, words = REFUSED[name]
+    write(name)
+    with pytest.raises(InputError, match=re.escape(words)):
+        read(name, **keys)
+
+
+@pytest.mark.parametrize("options", [{"mode": "r"}, {"mode": "a"}, {"mode": "r", "locking": True}])
+def test_a_file_that_the_user_has_open_is_read(options):
+    h5(h=H)("open.h5")
+    with h5py.File("open.h5", **options) as file:
+        assert_same(read("open.h5")[0].responses, H)
+        assert file["h"][0, 0] == H[0, 0]
+
+
+def test_a_long_table_is_the_same_in_any_order_of_its_lines_and_columns():
+    np.save("plain.npy", H)
+
+    @given(st.permutations(range(96)), st.permutations(list(LONG)))
+    def check(lines, columns):
+        pd.DataFrame(LONG).iloc[lines][columns].to_csv("long.csv", index=False)
+        assert read("long.csv")[0].digest == read("plain.npy")[0].digest
+
+    check()
+
+
+WORDS = np.array([[0, 1, 2], [0, 0, 0], [-1, 0.5, 1], [0, 1, 2]])
+CODEBOOKS = {
+    "words.npy": (npy(WORDS), WORDS),
+    "pairs.npy": (npy(WORDS[:, :2]), WORDS[:, :2]),
+    "flat.npy": (npy(H[0]), H[:1].T),
+    "column.mat": (mat(c=H[:, :1], m=4), H[:, :1]),
+    "new.mat": (mat73(c=H), H),
+    "parts.npz": (npz(re=H.real, im=H.imag), H),
+    "words.csv": (csv(WORDS, header=False), WORDS),
+    "counting.csv": (csv(WORDS.T[:, :3], header=False), WORDS.T[:, :3]),
+    "pandas.csv": (csv(H, index=True), H),
+    "numbered.csv": (csv(H), H),
+    "column.csv": (csv(WORDS[:, :1], header=False), WORDS[:, :1]),
+}
+
+
+@pytest.mark.parametrize("name", CODEBOOKS)
+def test_a_codebook_is_read_as_it_stands(name):
+    write, expected = CODEBOOKS[name]
+    write(name)
+    words = read_codebook(Path(name))
+    assert words.dtype == complex and np.array_equal(words, expected)
+
+
+@pytest.mark.parametrize(("array", "cause"), [(H.reshape(3, 4, 8), "is a matrix"), (put(H, 2, np.nan), r"\[0, 2\]")])
+def test_a_bad_codebook_is_refused(array, cause):
+    np.save("c.npy", array)
+    with pytest.raises(InputError, match=cause):
+        read_codebook(Path("c.npy"))
