@@ -52,8 +52,9 @@ def _odd_bins(rows: Complex, gains: Real) -> dict[str, Bool]:
     level = 10 * np.log10(np.where(zero, 1e-30 * gains.max(), gains) / np.median(gains[~zero]))
     rough = 4 * float(np.median(np.abs(np.diff(level[~zero])))) if (~zero).sum() > 1 else 0.0
     high = _cliffs(level, max(6.0 if len(rows) >= 16 else 13.0, min(rough, 20.0)), anywhere=True)
-    low = _cliffs(-level, max(12.0, rough), anywhere=False)
-    if not _fades(rows) and not any(last > first + 1 for first, last in runs(np.flatnonzero(low))):
+    smooth = len(rows) >= 16 and _fades(rows)
+    low = _cliffs(-level, max(12.0 if smooth else 18.0, rough), anywhere=False)
+    if not smooth and not any(last > first + 1 for first, last in runs(np.flatnonzero(low))):
         low &= level < -35
     low &= ~zero
     share = np.mean(rows == np.round(rows.real), axis=0)
