@@ -36,11 +36,9 @@ def take_frames(array: NDArray[Any], frames: Int | None) -> NDArray[Any]:
 
 def checked_gains(gains: ArrayLike, name: str = "gains") -> Real:
     """Power gains |h|² as floats, or an error that says why they are none."""
-    array = np.asarray(gains)
+    array = checked_array(gains, name, "[..., slot]")
     if array.dtype.kind == "c":
         raise InputError(f"{name} are complex; pass the power gains abs(h)**2")
-    if array.dtype.kind not in "biuf" or array.ndim == 0 or array.shape[-1] == 0:
-        raise InputError(f"{name} must be an array of numbers, [..., slot]")
     if not (np.isfinite(array) & (array >= 0)).all():
         raise InputError(f"{name} must be finite and not negative (linear, not in decibels)")
     return array.astype(np.float64)
@@ -48,7 +46,7 @@ def checked_gains(gains: ArrayLike, name: str = "gains") -> Real:
 
 def checked_power(power: float, name: str = "power") -> float:
     """A budget as a float, or an error that says why it is none."""
-    if np.ndim(power) != 0 or not 0 <= power < np.inf:
+    if not _is_one(power, "biufO") or not 0 <= power < np.inf:
         raise InputError(f"{name} must be one finite number, not negative (linear, not in decibels)")
     return float(power)
 
@@ -77,25 +75,30 @@ def same_leading(**arrays: NDArray[Any]) -> tuple[int, ...]:
         raise InputError(f"the leading axes do not fit together: {shapes}") from None
 
 
+def _is_one(value: Any, kinds: str) -> bool:
+    return not isinstance(value, list | tuple) and np.ndim(value) == 0 and np.asarray(value).dtype.kind in kinds
+
+
 def check_range(name: str, value: Any, low: float, high: float) -> None:
     """Refuse anything but one number in this range."""
-    if np.ndim(value) != 0 or np.asarray(value).dtype.kind not in "biuf" or not low <= value <= high:
+    if not _is_one(value, "biuf") or not low <= value <= high:
         raise InputError(f"{name} = {shown(value)}, but it must be one number from {low:g} to {high:g}")
 
 
 def check_whole(name: str, value: Any, low: int, high: float = np.inf) -> None:
     """Refuse anything but one integer in this range."""
-    if np.ndim(value) != 0 or np.asarray(value).dtype.kind not in "biu" or not low <= value <= high:
+    if not _is_one(value, "biu") or not low <= value <= high:
         end = f" to {high}" if high < np.inf else ""
         raise InputError(f"{name} = {shown(value)}, but it must be a whole number from {low}{end}")
 
 
 def same_shape(**arrays: ArrayLike) -> list[NDArray[Any]]:
     """Broadcast the arrays against each other, or name the shapes that do not fit."""
+    checked = {name: checked_array(array, name, "[...]") for name, array in arrays.items()}
     try:
-        return list(np.broadcast_arrays(*arrays.values()))
+        return list(np.broadcast_arrays(*checked.values()))
     except ValueError:
-        shapes = ", ".join(f"{name} {np.shape(array)}" for name, array in arrays.items())
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in checked.items())
         raise InputError(f"the shapes do not fit together: {shapes}") from None
 
 

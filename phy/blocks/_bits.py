@@ -41,7 +41,7 @@ def split_bits(bits: ArrayLike, selected: int, modulation: str = "qpsk") -> Fram
     >>> frames.active.astype(int).tolist(), frames.labels.tolist()
     ([[1, 0, 0], [0, 0, 1]], [[3, 0, 0], [0, 0, 1]])
     """
-    stream = np.asarray(bits)
+    stream = checked_array(bits, "bits", "[...]")
     if stream.ndim != 1 or not np.isin(stream, (0, 1)).all():
         raise InputError("bits must be a flat sequence of 0s and 1s")
     check_whole("selected", selected, 1)

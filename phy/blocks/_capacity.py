@@ -1,11 +1,11 @@
 """The paper's capacity, and the other scores of a frame."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phy._arrays import Bool, Real, checked_gains, same_shape, to_columns
+from phy._arrays import Bool, Real, check_range, checked_gains, same_shape, to_columns
 from phy.blocks._gains import Gains
 from phy.kernels._jit import inline, kernel
 from phy.kernels._lanes import WIDTH, Lanes, get, lanes, least, load, put, scratch, store, where
@@ -36,8 +36,9 @@ def score(
     >>> float(score([3, 1], [7, 1], [1, 1], [1, 1]).capacity.round(9))
     1.5
     """
-    given = {"g1": g1, "p1": p1} if g2 is None else {"g1": g1, "p1": p1, "g2": g2, "p2": p2}
-    on, *arrays = same_shape(active=active, **{name: checked_gains(np.asarray(a), name) for name, a in given.items()})
+    check_range("outage_snr_db", outage_snr_db, -np.inf, np.inf)
+    given: dict[str, Any] = {"g1": g1, "p1": p1} if g2 is None else {"g1": g1, "p1": p1, "g2": g2, "p2": p2}
+    on, *arrays = same_shape(active=active, **{name: checked_gains(a, name) for name, a in given.items()})
     gains = Gains([to_columns(g, float) for g in arrays[0::2]], complementary=False)
     powers = [to_columns(p * (on != 0), float) for p in arrays[1::2]]
     budget = max(float(p.max(initial=0.0)) for p in powers)

@@ -24,11 +24,13 @@ class Versus(Ledger):
 
     @staticmethod
     def add(tally: Tally, own: Mapping[str, Real], baseline: Mapping[str, Real]) -> None:
-        """Add what each sample gave on both sides."""
+        """Add what each sample gave on both sides, to a tally that holds this side's sums."""
         own, baseline = _with_good_bits(own), _with_good_bits(baseline)
         pairs = {name: (baseline[name], own[name] - baseline[name]) for name in own}
         for name, (b, d) in pairs.items():
-            tally.add((f"versus_{name}{product}" for product in _PRODUCTS), (b.sum(), b @ b, d @ d, b @ d))
+            tally.add(
+                (f"versus_{name}{product}" for product in _PRODUCTS), (tally[name] - d.sum(), b @ b, d @ d, b @ d)
+            )
         if "bits" in pairs:
             tally.add(_MIXED, (errors @ bits for errors in pairs["bit_errors"] for bits in pairs["bits"]))
 

@@ -88,6 +88,8 @@ def load(
             own = parser.table(table, path.parent)
     with blaming(f"{origin}: {keys_origin}" if origin and keys_origin else keys_origin):
         over = parser.table(keys, Path())
+    if "case" in over:  # cases lie over the keys that they are given with
+        own, over = _lay_over(own, over), {}
     title, y, x, cases = (over.pop(key, own.pop(key, None)) for key in ("title", "y", "x", "case"))
     sweeps = [_lay_over(_lay_over(own, case), over) for case in cases or [{}]]
     case_keys = [set(case) - set(over) for case in cases or [{}]]

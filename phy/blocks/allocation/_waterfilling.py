@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phy._arrays import Bool, Int, Real, check_range, checked_gains, from_columns, same_shape, to_columns
+from phy._arrays import Bool, Int, Real, check_range, checked_array, checked_gains, from_columns, same_shape, to_columns
 from phy._errors import InputError
 from phy._kinds import Number
 from phy._parts import key
@@ -49,7 +49,7 @@ def waterfill(gains: ArrayLike, budget: ArrayLike, active: ArrayLike = True, flo
     >>> waterfill([1, 1/2, 1/5], budget=3)
     array([2., 1., 0.])
     """
-    total = np.asarray(budget)
+    total = checked_array(budget, "budget", "[...]")
     if total.dtype.kind not in "iuf" or not (np.isfinite(total) & (total >= 0)).all():
         raise InputError("budget must be finite and not negative (linear, not in decibels)")
     check_range("floor", floor, 0, 1)

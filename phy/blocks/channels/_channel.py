@@ -27,15 +27,16 @@ class Channel:
     _parts: tuple[Complex, Complex | None]  # of a `Fading` model: the Rayleigh and the steady gains, [frame, path]
 
     def __init__(self, subcarriers: int, *, taps: ArrayLike | None = None, response: ArrayLike | None = None) -> None:
+        check_whole("subcarriers", subcarriers, 1)
         self.subcarriers = subcarriers
         if taps is not None and response is None:
             self.taps = checked_array(taps, "taps", "[..., tap]").astype(complex, copy=False)
             if self.taps.shape[-1] > subcarriers:
-                raise InputError(f"taps has the shape {self.taps.shape}, but at most {subcarriers} taps fit")
+                raise InputError(f"taps has the shape {self.taps.shape}, but at most subcarriers = {subcarriers} fit")
         elif response is not None and taps is None:
             self.response = checked_array(response, "response", "[..., N]").astype(complex, copy=False)
             if self.response.shape[-1] != subcarriers:
-                raise InputError(f"response has the shape {self.response.shape}, not [..., N = {subcarriers}]")
+                raise InputError(f"response has the shape {self.response.shape}, but subcarriers = {subcarriers}")
         else:
             raise InputError("a channel takes either taps or a response")
         self._from_taps = taps is not None

@@ -73,7 +73,7 @@ def relay(
     >>> relay([0, -2, 0], [1, 1, 1], [1, 1, 1], power=4, modulation="bpsk")[1].real
     array([ 0., -2.,  0.])
     """
-    seen, leading = _observe(y, h1, g2, 1, power, modulation, allocation, floor, selection, detector, "g2")
+    seen, leading = _observe(y, h1, g2, 1, power, modulation, allocation, floor, selection, detector, ("h1", "g2"))
     frames = decide(seen)
     powers = seen.rule.hop(seen.gains, 1, frames.active, seen.gains.rows, seen.budget)
     symbols = seen.constellation.symbols(frames.labels, powers)
@@ -91,15 +91,15 @@ def _observe(
     floor: float,
     selection: str,
     detector: str,
-    name: str = "other_gains",
+    names: tuple[str, str] = ("h", "other_gains"),
 ) -> tuple[Observation, tuple[int, ...]]:
     one_of("detector", detector, ("ml", "map"))
     if hop not in (1, 2):
         raise InputError(f"hop = {hop}, but it must be 1 or 2")
-    y, h = checked_array(y, "y", "[..., S + 1]"), checked_array(h, "h", "[...]")
-    y, h, other = same_shape(y=y, h=h, **{name: 0 if other_gains is None else checked_gains(other_gains, name)})
+    other = 0 if other_gains is None else checked_gains(other_gains, names[1])
+    y, h, other = same_shape(y=checked_array(y, "y", "[..., S + 1]"), **dict(zip(names, (h, other))))
     if y.shape[-1] < 2 or not (np.isfinite(y).all() and np.isfinite(h).all()):
-        raise InputError("y and h must be finite, [..., S + 1] with the complementary slot last")
+        raise InputError(f"y and {names[0]} must be finite, [..., S + 1] with the complementary slot last")
     response, own = to_columns(h, complex), 0 if other_gains is None else hop - 1
     gains = [] if other_gains is None else [to_columns(other, float)]
     gains.insert(own, np.abs(response) ** 2)
