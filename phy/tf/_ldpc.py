@@ -4,6 +4,7 @@ import contextlib
 import io
 import math
 import threading
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -13,7 +14,7 @@ import tensorflow as tf
 from sionna.phy.fec.ldpc import LDPC5GDecoder, LDPC5GEncoder
 
 from phy._arrays import Int, Real
-from phy._errors import InputError
+from phy._errors import InputError, SimulationWarning
 
 _SHORTEST, _LONGEST = 12, 8448  # information bits
 _LONGEST_AT_LOW_RATES = 3824  # below 1/3, which the larger base graph does not reach
@@ -78,20 +79,59 @@ def _decodable(k: int, n: int) -> bool:
     return not unknown[:k].any()
 
 
-def _advice(rate: float, bits_a_frame: float, block_frames: int, level: str) -> str:
-    """The nearest `block_frames` that suits this codeword, and the block's other one whatever the modulation."""
+def _spread(selected: int) -> tuple[float, float]:
+    """The mean of an `adaptive` frame's number of symbols, max(A, 1), and its standard deviation over that mean."""
+    mean = selected / 2 + 2.0**-selected
+    return mean, math.sqrt(selected * (selected + 1) / 4 + 2.0**-selected - mean**2) / mean
+
+
+def _steady_frames(rate: float, selected: int, deviations: float) -> float:
+    """The block whose symbols must fall short by so many standard deviations before their codeword is lost.
+
+    The share of its bits that the code can do without is a fit to the decoder's losses without noise.
+    """
+    return (deviations * _spread(selected)[1] / (0.55 * (1 - rate) + 0.5 * (1 - rate) ** 2)) ** 2
+
+
+def _suitable(rate: float, block_frames: int, n: int, level: str, width: int | None) -> int | None:
+    """The nearest `block_frames` that suits this codeword and the block's other one."""
+    each, wanted, others = n / block_frames, block_frames, _OTHER_LENGTH.get(level, (1.0, 1.0))
+    if level == "index":
+        wanted = max(wanted, math.ceil(_steady_frames(rate, round(each), 5)))
+        if width is not None:
+            ratio = _spread(round(each))[0] * width / each
+            others = (min(ratio, 1), max(ratio, 1))
     shortest = _SHORTEST / rate + 1 if rate <= _SAFE_RATE else _SAFE_LENGTH
     longest = (_LONGEST if rate > 0.334 else _LONGEST_AT_LOW_RATES) / rate - 1
-    for less, more in (_OTHER_LENGTH.get(level, (1, 1)), (1, 1)):  # only `ofdm`, with one codeword, needs the second
-        fewest, most = math.ceil(shortest / less / bits_a_frame), math.floor(longest / more / bits_a_frame)
+    for less, more in (others, (1, 1)):  # only `ofdm`, with one codeword, can need the second
+        fewest, most = math.ceil(shortest / less / each), math.floor(longest / more / each)
         if fewest <= most:
-            margin = (most - fewest) // 20  # `bits_a_frame` comes from a rounded length
-            return f"block_frames = {min(max(block_frames, fewest + min(margin, fewest)), most - margin)} works"
-    return "select fewer subcarriers"
+            margin = (most - fewest) // 20  # `each` comes from a rounded length
+            return min(max(wanted, fewest + min(margin, fewest)), most - margin)
+    return None
 
 
-def make_ldpc(rate: float, block_frames: int, n: int, level: str) -> Ldpc:
-    """The code of this rate for the n `level` bits of a block, or the reason why there is none."""
+def _warn_of_floor(rate: float, block_frames: int, n: int, width: int | None) -> None:
+    """A block with few active slots punctures its symbol bits' codeword, at any SNR."""
+    selected = n // block_frames
+    if block_frames < (needed := _steady_frames(rate, selected, 3)):
+        floor = math.erfc(3 * math.sqrt(block_frames / needed / 2)) / 2
+        better = _suitable(rate, block_frames, n, "index", width) or 0
+        warnings.warn(
+            f"with code_rate = {rate:g} and block_frames = {block_frames}, up to about {floor:.1%} of blocks are lost "
+            "on a hop even without noise, as their patterns leave too little room for the symbol bits; use "
+            + (f"block_frames = {better} or " if better >= needed else "")
+            + "a lower code_rate",
+            SimulationWarning,
+            stacklevel=2,
+        )
+
+
+def make_ldpc(rate: float, block_frames: int, n: int, level: str, width: int | None = None) -> Ldpc:
+    """The code of this rate for the n `level` bits of a block, or the reason why there is none.
+
+    Without `width`, the bits of a symbol, a refusal names a size that suits every modulation.
+    """
     if not 1 / 5 <= rate <= 0.95:
         raise InputError(f"code_rate = {rate:g}, but the 5G LDPC encoder takes rates from 0.2 to 0.95")
     k = min(max(round(rate * n), math.ceil(n / 5)), math.floor(0.95 * n))
@@ -105,8 +145,11 @@ def make_ldpc(rate: float, block_frames: int, n: int, level: str) -> Ldpc:
     elif not _decodable(k, n):
         fault = f"and its {n - k} parity bits are too few to decode it even without noise at code_rate = {rate:g}"
     else:
+        if level == "index":
+            _warn_of_floor(rate, block_frames, n, width)
         return Ldpc(k, n)
+    better = _suitable(rate, block_frames, n, level, width)
     raise InputError(
         f"with block_frames = {block_frames} the {level} bits' codeword carries {k} information bits, {fault}; "
-        + _advice(rate, n / block_frames, block_frames, level)
+        + (f"block_frames = {better} works" if better else "select fewer subcarriers")
     )

@@ -28,19 +28,29 @@ def test_what_is_refused_would_not_decode(rng, k, n):
     assert not decodes(Ldpc(k, n), rng)
 
 
+@pytest.mark.filterwarnings("ignore::phy.SimulationWarning")
 @given(
     rate=st.sampled_from([0.2, 1 / 3, 0.5, 0.9, 0.95]),
     block_frames=st.sampled_from([1, 2, 5, 16, 64, 20_000]),
     selected=st.integers(1, 10),
     width=st.sampled_from([1, 2, 8]),
+    told=st.booleans(),
 )
-@example(rate=0.95, block_frames=16, selected=4, width=2)
-def test_the_size_that_a_refusal_names_suits_both_codewords(rate, block_frames, selected, width):
+@example(rate=0.95, block_frames=16, selected=4, width=2, told=True)
+def test_the_size_that_a_refusal_names_suits_both_codewords(rate, block_frames, selected, width, told):
     def build(frames):
-        make_ldpc(rate, frames, frames * selected, "index")
+        make_ldpc(rate, frames, frames * selected, "index", width if told else None)
         make_ldpc(rate, frames, round(frames * (selected / 2 + 2**-selected) * width), "symbol")
 
     try:
         build(block_frames)
     except phy.InputError as error:
         build(int(re.search(r"block_frames = (\d+) works", str(error))[1]))
+
+
+def test_the_floor_that_puncturing_leaves_is_announced():
+    keys = {"channel": "awgn", "snr_db": 100, "hops": 1, "subcarriers": 8, "workers": 1}
+    with pytest.warns(phy.SimulationWarning, match="even without noise") as caught:
+        table = phy.simulate(code="ldpc", code_rate=0.95, frames=256 * 200, **keys)
+    announced = float(re.search(r"about ([\d.]+)%", str(caught[0].message))[1]) / 100
+    assert abs(table.bler[0] - announced) < 4 * np.sqrt(announced * (1 - announced) / 200)
