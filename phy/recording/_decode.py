@@ -14,6 +14,7 @@ from phy._arrays import Complex, Int
 from phy._errors import InputError, RunError, SimulationWarning
 from phy._files import prepare_outputs, read_text, reading, replacing
 from phy._parts import keys_of
+from phy._text import shown
 from phy.blocks.impairments import IMPAIRMENTS
 from phy.link._modem import Modem
 from phy.readers._stored import decoding
@@ -112,23 +113,24 @@ def _lengths(recording: Recording, written: int) -> str:
 
 
 def _read_manifest(path: Path) -> dict[str, Any]:
+    def damaged(cause: object) -> InputError:
+        return InputError(f"{path}: cut off or damaged ({cause}); `ofdm-im record` writes it")
+
     text = read_text(path, 10**6)
     try:
-        manifest = json.loads(text)
-        version = manifest["format"]
-        sound = version != FORMAT or (
-            isinstance(manifest["keys"], dict)
-            and all(
-                type(manifest[name]) is int and 0 <= manifest[name] < 2**32 for name in ("bytes", "crc32", "frames")
-            )
-        )
-    except (ValueError, KeyError, TypeError, RecursionError):
-        sound = False
-    if not sound:
-        raise InputError(f"{path}: cut off or damaged; `ofdm-im record` writes it")
-    if version != FORMAT:
-        raise InputError(f"{path}: format {version}, but this ofdm-im reads format {FORMAT}; upgrade it")
-    return dict(manifest)
+        manifest = dict(json.loads(text))
+    except (ValueError, TypeError, RecursionError) as error:
+        raise damaged(error) from None
+    for name in ("format", "bytes", "crc32", "frames"):
+        value: Any = manifest.get(name)
+        if type(value) not in (int, float) or not 0 <= value < 2**32 or value % 1:
+            raise damaged(f"{name} is {shown(value)}, and no whole number")
+        manifest[name] = int(value)
+        if manifest["format"] != FORMAT:
+            raise InputError(f"{path}: format {value}, but this ofdm-im reads format {FORMAT}; upgrade it")
+    if not isinstance(manifest.get("keys"), dict):
+        raise damaged("it has no keys")
+    return manifest
 
 
 def _receiver(folder: Path, keys: dict[str, Any], named: Mapping[str, Any]) -> Point:

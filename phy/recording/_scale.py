@@ -59,7 +59,7 @@ class _Frames:
         """What was sent [frame, N], as decided at this scale, and a 1 on the subcarriers that it uses."""
         decided = self._modem.demodulate(self._hop, self._samples / scale)
         x = ofdm_demodulate(self._modem.modulate(self._hop, decided), self._prefix)
-        return x, 1.0 * (np.abs(x) > 1e-9 * math.sqrt(self._power))
+        return x, (np.abs(x) > 1e-9 * math.sqrt(self._power)).astype(np.float64)
 
     def guess(self) -> float:
         """From the energy on the slots: whatever was sent, it had the power P on average."""
@@ -86,7 +86,7 @@ class _Frames:
         return _Fit(scale, misfit, 1e-3 + bias + 5 * math.sqrt(on_slots / max(used.sum(), 1)))
 
 
-def _energy(grid: Complex) -> Real:
+def _energy(grid: Complex | Real) -> Real:
     energy: Real = (grid.real**2 + grid.imag**2).sum(axis=1, dtype=np.float64)
     return energy
 

@@ -180,3 +180,10 @@ def test_another_sample_rate_is_named(record, decode, refused):
     Path("rec/hop2-tx.sigmf-meta").unlink()
     status, _, err = decode()
     assert status == 1 and "another sample rate" in err
+
+
+def test_json_saved_as_utf_16_with_decimal_points_decodes_alike(record, decode):
+    record(b"hello")
+    for path in (META, Path("rec/recording.json")):
+        path.write_text(json.dumps(json.loads(path.read_text(), parse_int=float)), encoding="utf-16")
+    assert decode() == (0, b"hello", "")
