@@ -41,11 +41,11 @@ def plot(
     from phy.report._curves import column_name, usual_column
     from phy.report._figure import draw, save
 
+    pairs = {name: _pair(name, text) for name, text in (("size", size), ("xlim", xlim), ("ylim", ylim)) if text}
     rows = _read_all(results)
     ys = [column_name(name, "y", rows) for text in y or [] for name in text.split(",")] or [usual_column(rows)]
     x = None if x is None else column_name(x, "x", rows)
     title = ", ".join(dict.fromkeys(path.stem for path in results)) if title is None else title
-    pairs = {name: _pair(name, text) for name, text in (("size", size), ("xlim", xlim), ("ylim", ylim)) if text}
     figure = draw(rows, ys, x, printable(title), log, labels=labels or None, **pairs)
     if out is None:
         out = results[0].with_suffix(".png")

@@ -61,6 +61,8 @@ def curve(rows: Sequence[Row], x: str, y: str) -> Curve:
     """In the order of the rows. The band is from the first there is of `_low` and `_high`, `_se`, and the frames."""
     value, error = numbers(rows, y), numbers(rows, f"{y}_se")
     low, high = value - Z95 * error, value + Z95 * error
+    if y in COLUMNS and y.endswith("_ratio"):
+        low = np.maximum(low, 0)
     if y in _SHARES:
         # One trial a sample. For the rates of bits that errs on the wide side. Weighted frames are no such trials.
         trials = np.fmin(numbers(rows, "blocks"), numbers(rows, "frames"))

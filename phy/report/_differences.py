@@ -54,7 +54,7 @@ def is_idle(key: str, value: Any) -> bool:
 
 def power_key(rows: Sequence[Row]) -> str:
     """Which of snr_db and ebn0_db was given. The other one follows from it."""
-    given = any(row.get("power_from") == "ebn0_db" for row in rows)
+    given = any(row.get("power_from") == "ebn0_db" or row.get("snr_db") is None for row in rows)
     known = all(row.get("ebn0_db") is not None for row in rows if row.get("frames") != 0)
     return "ebn0_db" if given and known else "snr_db"
 
@@ -132,6 +132,8 @@ def split(rows: Sequence[Row], along: str) -> tuple[list[Row], list[str]]:
     keys = telling_keys(rows, besides=(along, *_SAMPLING_KEYS))
     place = [power_key(rows) if along in POWER_KEYS else along]
     own = [name for name, value in rows[0].items() if name not in COLUMNS and isinstance(value, str | int)]
+    if len(distinct(rows, place)) > 1:
+        own = [name for name in own if len(distinct(rows, [name])) < len(rows)]  # not one that numbers the rows
     for name in ("seed", *own, *_SAMPLING_KEYS[1:]):
         if name != along and not settles(rows, [*keys, *place], name):
             keys.append(name)

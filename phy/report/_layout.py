@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
-from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.layout_engine import ConstrainedLayoutEngine, PlaceHolderLayoutEngine
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
@@ -56,12 +56,16 @@ def lay_out(figure: Figure, title: str, subtitle: str, entries: Entries, may_gro
 
 
 def lay_out_axes(panel: Axes, entries: Entries) -> None:
-    """Finish the user's axes. Their figure's margins change only if it has nothing else, and would clip the labels."""
+    """Finish the user's axes. Their figure's margins change only if our labels would be clipped or run into others."""
     figure = panel.figure.figure
-    if engine := figure.get_layout_engine():
+    engine, others = figure.get_layout_engine(), [other for other in figure.axes if other is not panel]
+    if engine and not isinstance(engine, PlaceHolderLayoutEngine):
         engine.execute(figure)
-    elif len(figure.axes) == 1 and not _holds(figure.bbox, panel.get_tightbbox()):
-        figure.tight_layout(pad=0.4)
+    elif not figure.subfigs and all(other.get_subplotspec() for other in figure.axes):
+        clipped = not _holds(figure.bbox, panel.get_tightbbox(for_layout_only=True))
+        labels = [axis.label.get_window_extent() for axis in (panel.xaxis, panel.yaxis)]
+        if clipped or any(label.overlaps(other.bbox) for label in labels for other in others):
+            figure.tight_layout(pad=0.4)
     _wrap_labels(panel)
     sizes = _font_sizes()[:3]
     if entries and not any(_inside([panel], entries, size) for size in sizes):

@@ -107,7 +107,7 @@ class Pen:
 
     def _theory(self, panel: Axes, trace: Trace) -> None:
         ink = self._look(trace.colour, 0)["color"]
-        exact: Look = {"color": "black", "linewidth": 0.4 * self._width}
+        exact: Look = {"color": matplotlib.rcParams["text.color"], "linewidth": 0.4 * self._width}
         bound: Look = {"color": _GREY, "linewidth": 0.5 * self._width, "linestyle": (0, (5, 3))}
         for text, values, look in ((EXACT, trace.data.exact, exact), (UNION_BOUND, trace.data.bound, bound)):
             if not (values > 0).any():

@@ -27,7 +27,8 @@ from phy.scenario._keys import POWER_KEYS
 
 Labels = Sequence[str] | Mapping[Any, str] | None
 _MOST_CURVES = 200
-_Y, _LEVEL = "<y>", "<level>"  # cells that are added to the rows, to be treated like keys
+# Cells that are added to the rows, to be treated like keys: the y column, its words, and a level line's name.
+_COLUMN, _Y, _LEVEL = "<column>", "<y>", "<level>"
 
 
 @dataclass(frozen=True)
@@ -58,46 +59,47 @@ def arrange(rows: Sequence[Row], ys: Sequence[str], x: str | None, labels: Label
     rows, x = _drawable(with_defaults(rows), ys, x)
     along = x if x in (*KEY_COLUMNS, *POWER_KEYS) else _along(rows, x)
     rows, keys = _with_levels(*split(rows, along), x)
+    if (count := len(distinct(rows, keys)) * len(ys)) > _MOST_CURVES:
+        raise InputError(f"{count} curves are too many for one figure; plot at most {_MOST_CURVES}")
     leading = leading_keys(rows, keys)
-    stacked = not one_panel and len({_kind(y) for y in ys}) > 1
-    roles = _roles(rows, leading, len(ys), one_panel, stacked)
-    common, name = subtitle(rows), Namer(rows, leading, labels if isinstance(labels, Mapping) else {})
+    roles = _roles(rows, leading, ys, one_panel)
+    name = Namer(rows, leading, labels if isinstance(labels, Mapping) else {})
     versus = {row["versus"] for row in rows if row.get("versus")}
     baseline = name([{"allocation": versus.pop()}], ["allocation"]) if len(versus) == 1 else "baseline"
 
     rows = [
-        row | {_Y: quantity(y)[0], "<column>": y} for row in with_rates(rows, keys) for y in ys if is_number(row.get(y))
+        row | {_Y: quantity(y)[0], _COLUMN: y} for row in with_rates(rows, keys) for y in ys if is_number(row.get(y))
     ]
-    down, across, colours, styles = (distinct(rows, role) for role in roles)
+    places = [distinct(rows, role) for role in roles]
     said = _said(rows, [*keys, _Y], roles, one_y=len(ys) == 1)
     panels = grouped(rows, roles.down + roles.across)
-    titles = [[name(panels.get(i + j, [{}]), said.down + said.across) for j in across] for i in down]
-    columns = [[y for (y,) in distinct(group, ["<column>"])] for group in grouped(rows, roles.down).values()]
+    titles = [[name(panels.get(i + j, [{}]), said.down + said.across) for j in places[1]] for i in places[0]]
+    columns = [[y for (y,) in distinct(group, [_COLUMN])] for group in grouped(rows, roles.down).values()]
 
-    kinds = grouped([row for row in rows if not _is_baseline(row)], roles.colour + roles.style)
+    def place(row: Row) -> list[int]:
+        return [found.index(values(row, role)) for found, role in zip(places, roles)]
+
+    drawn = [row for row in rows if not _is_baseline(row)]
+    kinds = grouped(drawn, roles.colour + roles.style).values()
     in_legend = [key for key in (*keys, _Y) if key in said.colour + said.style] or ["scheme", "allocation"]
-    names = _listed(labels, [name(group, in_legend, rate_text(group)) or "simulated" for group in kinds.values()])
+    names = _listed(labels, [name(kind, in_legend, rate_text(kind)) or "simulated" for kind in kinds])
     traces = []
-    for text, group in zip(names, kinds.values()):
-        for part in grouped(group, roles.down + roles.across).values():
-            part.sort(key=lambda row: row[along] if is_number(row.get(along)) else 0)
-            i, j, colour, style = (
-                found.index(values(part[0], role)) for found, role in zip((down, across, colours, styles), roles)
-            )
-            traces.append(Trace(curve(part, x, y := part[0]["<column>"]), y, text, (i, j), colour, style))
-    if len(traces) > _MOST_CURVES:
-        raise InputError(f"{len(traces)} curves are too many for one figure; plot at most {_MOST_CURVES}")
+    for text, kind in zip(names, kinds):
+        for points in grouped(kind, roles.down + roles.across).values():
+            points.sort(key=lambda row: row[along] if is_number(row.get(along)) else 0)
+            y, (i, j, colour, style) = points[0][_COLUMN], place(points[0])
+            traces.append(Trace(curve(points, x, y), y, text, (i, j), colour, style))
 
     factors = None
-    by_colour, by_style = (grouped([row for g in kinds.values() for row in g], role) for role in roles[2:])
-    rates_fit = all(rate_text(g) == rate_text(by_colour[values(g[0], roles.colour)]) for g in kinds.values())
-    if len(kinds) > len(by_colour) + len(by_style) and rates_fit and not isinstance(labels, Sequence):
+    colours, styles = grouped(drawn, roles.colour), grouped(drawn, roles.style)
+    rates_fit = all(rate_text(kind) == rate_text(colours[values(kind[0], roles.colour)]) for kind in kinds)
+    if len(kinds) > len(colours) + len(styles) and rates_fit and not isinstance(labels, Sequence):
         factors = (
-            {colours.index(key): name(group, said.colour, rate_text(group)) for key, group in by_colour.items()},
-            {styles.index(key): name(group, said.style) for key, group in by_style.items()},
+            {place(group[0])[2]: name(group, said.colour, rate_text(group)) for group in colours.values()},
+            {place(group[0])[3]: name(group, said.style) for group in styles.values()},
         )
     name.check_all_used()
-    return Sheet(x, columns, titles, traces, factors, bool(roles.colour or labels), baseline, common)
+    return Sheet(x, columns, titles, traces, factors, bool(roles.colour or labels), baseline, subtitle(rows))
 
 
 def _drawable(rows: list[Row], ys: Sequence[str], x: str | None) -> tuple[list[Row], str]:
@@ -116,10 +118,9 @@ def _drawable(rows: list[Row], ys: Sequence[str], x: str | None) -> tuple[list[R
     drawn = set(map(id, kept))
     lost = [row for row in rows if id(row) not in drawn and row.get("frames") != 0]
     if lost and not all(y.endswith(("_theory", "_bound")) for y in ys):
-        keys = telling_keys(rows, besides=[x])
-        first = Namer(rows, [], {})(lost[:1], keys)
+        first = Namer(rows, [], {})(lost[:1], telling_keys(rows))
         lacking = x if any(is_number(lost[0].get(y)) for y in ys) else " or ".join(ys)
-        message = f"{len(lost)} of {len(rows)} rows are not drawn: {first or 'the first'} has no {lacking}"
+        message = f"{len(lost)} of {len(rows)} rows have no {lacking} and are not drawn, such as {first}"
         warnings.warn(message, SimulationWarning, stacklevel=5)
     return kept, x
 
@@ -149,11 +150,13 @@ def _kind(column: str) -> str:
     return "share" if column in PROBABILITIES else quantity(column)[1] or column
 
 
-def _roles(rows: Sequence[Row], keys: list[str], ys: int, one_panel: bool, stacked: bool) -> Roles:
-    roles = assign(rows, keys, sides=0 if one_panel else 2 - stacked, styled=ys == 1 or stacked)
+def _roles(rows: Sequence[Row], keys: list[str], ys: Sequence[str], one_panel: bool) -> Roles:
+    """Several columns are line styles if they can share an axis, and else rows of panels."""
+    stacked = not one_panel and len({_kind(y) for y in ys}) > 1
+    roles = assign(rows, keys, sides=0 if one_panel else 2 - stacked, styled=len(ys) == 1 or stacked)
     if stacked:
         return roles._replace(down=[_Y])
-    return roles if ys == 1 else roles._replace(style=[_Y]) if roles.colour else roles._replace(colour=[_Y])
+    return roles if len(ys) == 1 else roles._replace(style=[_Y]) if roles.colour else roles._replace(colour=[_Y])
 
 
 def _said(rows: Sequence[Row], keys: Sequence[str], roles: Roles, one_y: bool) -> Roles:
@@ -170,7 +173,7 @@ def _said(rows: Sequence[Row], keys: Sequence[str], roles: Roles, one_y: bool) -
 def _is_baseline(row: Row) -> bool:
     """Whether this is a ratio of a point to itself, which the line at 1 stands for."""
     own = row.get("versus") is not None and row.get("allocation") == row["versus"] and not row.get("floor")
-    return own and row["<column>"].endswith("_ratio")
+    return own and row[_COLUMN].endswith("_ratio")
 
 
 def _listed(labels: Labels, names: list[str]) -> list[str]:

@@ -62,14 +62,14 @@ def cell(row: Row, column: str) -> str:
     if column == "effective_errors":
         return f"{value:.0f}"
     if column.endswith("_se"):
-        return f"{value:.2g}"
+        return f"{round(value, 14):.2g}"  # a ratio of a point to itself has only rounding errors
     if column in (*_MEANS, "capacity", "capacity_theory", "goodput"):
         return f"{value:#.4g}".rstrip(".")
     return f"{value:.12g}"
 
 
 def _half_width(row: Row, error: str) -> str:
-    return "-" if row.get(error) is None else f"{Z95 * row[error]:.2g}"
+    return "-" if row.get(error) is None else cell({error: Z95 * row[error]}, error)
 
 
 def _thinned(rows: Sequence[Row], keys: Sequence[str]) -> Sequence[Row]:

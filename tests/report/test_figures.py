@@ -254,7 +254,7 @@ def test_labels_and_limits(table):
 
 
 def test_rows_that_cannot_be_drawn_are_reported(schemes):
-    with pytest.warns(phy.SimulationWarning, match="2 of 4 rows are not drawn: OFDM.* has no index_ber"):
+    with pytest.warns(phy.SimulationWarning, match="2 of 4 rows have no index_ber and are not drawn, such as .*OFDM"):
         phy.plot(schemes.assign(index_ber=schemes.ber.where(schemes.scheme == "classic")), y="index_ber")
 
 
