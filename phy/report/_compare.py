@@ -34,7 +34,8 @@ def compare(rows: Sequence[Row], spelling: str, level: Any) -> list[Row]:
         raise InputError("compare needs the column snr_db, with a number in every row")
     power = power_key(rows)
     rows, keys = split(with_defaults(rows), power)
-    found, remarks = [], []
+    found: list[Row] = []
+    remarks = []
     for combination, points in grouped(rows, keys).items():
         points = sorted((row for row in points if is_number(row.get(column))), key=lambda row: row["snr_db"])
         reading, remark = _read(points, column, level)
@@ -50,13 +51,13 @@ def compare(rows: Sequence[Row], spelling: str, level: Any) -> list[Row]:
         remarks[_MOST_WARNINGS - 1 :] = [f"{len(remarks) - _MOST_WARNINGS + 1} more curves have such gaps"]
     for remark in remarks:
         warnings.warn(remark, SimulationWarning, stacklevel=3)
-    first = found[0][power]
-    return [row | {"gain_db": None if None in (first, row[power]) else first - row[power]} for row in found]
+    first: Any = found[0][power]
+    return [row | {"gain_db": None if first is None or row[power] is None else first - row[power]} for row in found]
 
 
 def write(path: Path, found: Sequence[Row]) -> None:
     with replacing(path) as draft, draft.open("w", encoding="utf-8", errors="replace", newline="") as file:
-        lines = [found[0].keys(), *(row.values() for row in found)]
+        lines = [list(found[0]), *(list(row.values()) for row in found)]
         csv.writer(file, lineterminator="\n").writerows(map(_cell, line) for line in lines)
 
 

@@ -88,7 +88,7 @@ def draw(
 
 def _fill(panels: Any, sheet: Sheet, log: bool | None, xlim: _axes.Limits, ylim: _axes.Limits) -> Pen:
     first = panels[0, 0]
-    pen = Pen(sheet, taken=sum(line.get_gid() == "curve" for line in first.lines))
+    pen = Pen(sheet, first.lines)
     before = first.dataLim
     kept = np.array([before.minposy, before.y1]) if first.has_data() and np.isfinite(before.minposy) else np.empty(0)
     on_axis = [[trace for trace in sheet.traces if trace.column in columns] for columns in sheet.columns]

@@ -7,6 +7,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.layout_engine import ConstrainedLayoutEngine, PlaceHolderLayoutEngine
@@ -16,9 +17,10 @@ from matplotlib.text import Text
 from matplotlib.transforms import BboxBase, ScaledTranslation
 
 from phy._errors import InputError
+from phy.report._marks import customised
 
 Entries = Sequence[tuple[str, Line2D]]
-_PLACES = ("lower left", "upper right", "upper left", "lower right", "center left", "center right", "lower center")
+_PLACES: Any = ("lower left", "upper right", "upper left", "lower right", "center left", "center right", "lower center")
 _PAD, _LEGEND_WIDTH = 0.05, 3.2  # inches
 _SMALLEST_FONT = 5.0  # points
 
@@ -114,7 +116,11 @@ def _holds(outer: BboxBase, inner: BboxBase | None) -> bool:
 
 
 def _ink(panel: Axes) -> Iterator[Any]:
-    """Points along the panel's lines and arrows, in pixels."""
+    """Points along the panel's lines, arrows and error bars, in pixels."""
+    for bars in panel.collections:
+        for ends in bars.get_segments() if isinstance(bars, LineCollection) else ():
+            pixels = panel.transData.transform(ends)
+            yield np.linspace(pixels[:-1], pixels[1:], 30).reshape(-1, 2)
     for line in panel.lines:
         points = line.get_transform().transform(np.asarray(line.get_xydata()))
         yield points
@@ -155,8 +161,7 @@ def _below(figure: Figure, entries: Entries, size: float) -> Legend:
 def _legend(owner: Axes | Figure, entries: Entries, size: float, width: float, **place: Any) -> Legend:
     """A legend whose entries are at most `width` pixels wide."""
     spacing = {"handlelength": 2.6, "labelspacing": 0.3, "columnspacing": 1.0, "handletextpad": 0.5}
-    rc, usual = matplotlib.rcParams, matplotlib.rcParamsDefault
-    place |= {name: value for name, value in spacing.items() if rc[f"legend.{name}"] == usual[f"legend.{name}"]}
+    place |= {name: value for name, value in spacing.items() if not customised(f"legend.{name}")}
     legend = owner.legend([handle for _, handle in entries], [" "] * len(entries), fontsize=size, **place)
     for item, (text, _) in zip(legend.get_texts(), entries):
         item.set(text=text, parse_math=False)

@@ -26,7 +26,7 @@ _ARROW = Path(
 )
 
 
-def customised(name: str) -> bool:
+def customised(name: Any) -> bool:
     return bool(matplotlib.rcParams[name] != matplotlib.rcParamsDefault[name])
 
 
@@ -36,10 +36,12 @@ def as_typed(text: str) -> str:
 
 
 class Pen:
-    """Draws a sheet's curves, after `taken` curves that the axes already have."""
+    """Draws a sheet's curves, in colours that the `earlier` lines of the axes have not had."""
 
-    def __init__(self, sheet: Sheet, taken: int) -> None:
-        self._sheet, self._taken = sheet, taken
+    def __init__(self, sheet: Sheet, earlier: Sequence[Line2D]) -> None:
+        names = [str(line.get_label()) for line in earlier]
+        self._sheet = sheet
+        self._taken = sum(not name.startswith("_") and name not in (EXACT, UNION_BOUND, UNSEEN) for name in names)
         own = matplotlib.rcParams["axes.prop_cycle"].by_key().get("color") if customised("axes.prop_cycle") else None
         self._colours = own or _COLOURS
         self._width, self._size = matplotlib.rcParams["lines.linewidth"], matplotlib.rcParams["lines.markersize"]
@@ -61,8 +63,8 @@ class Pen:
             self._theory(panel, trace)
         unseen = [trace for trace in traces if log and ((trace.data.y == 0) & (trace.data.high > 0)).any()]
         for place, trace in enumerate(unseen):
-            step = min(0.75 * self._size, 30 / len(unseen))
-            self._arrows(panel, trace, shift=(place - (len(unseen) - 1) / 2) * step)
+            gap = min(0.75 * self._size, 30 / len(unseen))
+            self._arrows(panel, trace, shift=(place - (len(unseen) - 1) / 2) * gap)
 
     def legend(self) -> list[tuple[str, Line2D]]:
         """The entries, once all panels are drawn."""
@@ -109,12 +111,11 @@ class Pen:
         ink = self._look(trace.colour, 0)["color"]
         exact: Look = {"color": matplotlib.rcParams["text.color"], "linewidth": 0.4 * self._width}
         bound: Look = {"color": _GREY, "linewidth": 0.5 * self._width, "linestyle": (0, (5, 3))}
-        for text, values, look in ((EXACT, trace.data.exact, exact), (UNION_BOUND, trace.data.bound, bound)):
+        for text, values, plain in ((EXACT, trace.data.exact, exact), (UNION_BOUND, trace.data.bound, bound)):
             if not (values > 0).any():
                 continue
-            look = (
-                look | {"label": self._note(panel, text, look), "zorder": 3} | ({"color": ink} if look is bound else {})
-            )
+            look: Look = plain | {"label": self._note(panel, text, plain), "zorder": 3}
+            look |= {"color": ink} if plain is bound else {}
             if _is_level(trace):
                 panel.axhline(values[0], **look)
             else:

@@ -79,7 +79,7 @@ def arrange(rows: Sequence[Row], ys: Sequence[str], x: str | None, labels: Label
     def place(row: Row) -> list[int]:
         return [found.index(values(row, role)) for found, role in zip(places, roles)]
 
-    drawn = [row for row in rows if not _is_baseline(row)]
+    drawn = [row for row in rows if not _is_baseline(row)] or rows
     kinds = grouped(drawn, roles.colour + roles.style).values()
     in_legend = [key for key in (*keys, _Y) if key in said.colour + said.style] or ["scheme", "allocation"]
     names = _listed(labels, [name(kind, in_legend, rate_text(kind)) or "simulated" for kind in kinds])
