@@ -86,6 +86,6 @@ def _log_range(columns: Sequence[str], traces: Sequence[Trace], span: list[float
         arrows |= bool((data.y[within] == 0).any())
     values = np.concatenate(shown)
     low, high = np.log10([values[values > 0].min(), values[values > 0].max()]) if (values > 0).any() else (-1.0, 0.0)
-    margin = max(0.03 * (high - low), 0.3 if arrows else 0.03)
+    margin = max(0.05 * (high - low), 0.3 if arrows else 0.03)
     low, high = low - max(margin, 0.13 * (high - low) * arrows), high + margin
     return 10 ** max(low, -307), 10 ** (min(high, 0.1 + margin / 4) if set(columns) <= set(PROBABILITIES) else high)

@@ -82,7 +82,8 @@ def arrange(rows: Sequence[Row], ys: Sequence[str], x: str | None, labels: Label
     drawn = [row for row in rows if not _is_baseline(row)] or rows
     kinds = grouped(drawn, roles.colour + roles.style).values()
     in_legend = [key for key in (*keys, _Y) if key in said.colour + said.style] or ["scheme", "allocation"]
-    names = _listed(labels, [name(kind, in_legend, rate_text(kind)) or "simulated" for kind in kinds])
+    nameless = f"with {quantity(x)[0]}" if _LEVEL in keys else "simulated"
+    names = _listed(labels, [name(kind, in_legend, rate_text(kind)) or nameless for kind in kinds])
     traces = []
     for text, kind in zip(names, kinds):
         for points in grouped(kind, roles.down + roles.across).values():

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from phy.scenario._keys import KEYS
+from phy.scenario._keys import KEYS, WHOLE_KEYS
 
 _POWERS = {"snr_db": "P/N0", "ebn0_db": "Eb/N0"}
 _BITS = "bit/s/Hz"
@@ -44,12 +44,12 @@ def phrase(key: str, value: Any) -> str:
         return known.label if value else f"no {known.label}"
     if key == "hops":
         return "one hop" if value == 1 else "two hops"
-    if known.symbol:
-        return f"{known.symbol} = {number} {known.unit}".strip()
+    if known.symbol and key in WHOLE_KEYS:
+        return f"{known.symbol} = {number}"
     if isinstance(value, str) and key != "seed":
         return f"{known.label} {value}" if known.kind.textual else known.words(value)
-    if isinstance(value, int) and re.search("[^is]s$", known.label) and not known.unit:
-        return f"{value} {known.label[:-1] if value == 1 else known.label}"
+    if key in WHOLE_KEYS and re.search("[^is]s$", known.label) and not known.unit:
+        return f"{number} {known.label[:-1] if value == 1 else known.label}"
     return f"{known.label} = {number} {known.unit}".strip()
 
 

@@ -115,6 +115,10 @@ def test_the_legend_names_all_that_differs_and_the_rates(schemes):
 def test_an_empty_cell_is_named_where_nothing_else_explains_it(schemes):
     classic = schemes[schemes.scheme == "classic"]
     assert legend(phy.plot(pd.concat([classic, classic.assign(detector="map")]))) == ["ML", "MAP"]
+    mixed = pd.concat([classic.assign(rx_antennas=None), classic.assign(rx_antennas=2.0)])
+    assert legend(phy.plot(mixed)) == ["1 receive antenna", "2 receive antennas"]
+    rician = classic[:1].merge(pd.DataFrame({"k": [None, 0, 9]}), how="cross").assign(k_factor_db=lambda t: t.k)
+    assert [name.split()[0] for name in legend(phy.plot(rician))] == ["no", "with"]
     older = classic.assign(charge_prefix=None, power_from=None, snr_db=classic.snr_db + 1)
     assert len(curves(phy.plot(pd.concat([older, classic])))) == 1
 
@@ -193,12 +197,10 @@ def test_weighted_estimates_far_down_with_a_union_bound():
 
 
 def test_papr_is_drawn_as_its_distribution():
-    rows = [{"measure": "papr", "papr_threshold_db": t, "papr_exceeded": 0.1**t, "papr_db": 7.0} for t in (1, 2)]
-    table = pd.DataFrame(rows).assign(snr_db=0, frames=1000)
-    figure = phy.plot(table)
-    panel = figure.axes[0]
-    assert panel.get_yscale() == "log" and panel.lines[0].get_xydata().tolist() == [[1, 0.1], [2, 0.1**2]]
-    assert "PAPR (dB)" in phy.plot(table[:1]).axes[0].get_ylabel()
+    table = simulate(measure="papr", scheme="classic", subcarriers=16, snr_db=0, papr_threshold_db=[3, 5])
+    panel = phy.plot(table).axes[0]
+    assert panel.lines[0].get_xydata().tolist() == table[["papr_threshold_db", "papr_exceeded"]].to_numpy().tolist()
+    assert panel.get_yscale() == "log" and "PAPR (dB)" in phy.plot(table[:1]).axes[0].get_ylabel()
 
 
 @pytest.mark.filterwarnings("error")  # a glyph that the font lacks warns
