@@ -51,15 +51,15 @@ def find_scale(system: System, setting: Setting, responses: Complex, samples: Co
 
 class _Frames:
     def __init__(self, system: System, setting: Setting, responses: Complex, samples: Complex) -> None:
-        self._modem, self._hop, self._prefix = Modem(system, setting, responses), system.hops - 1, system.prefix
+        self._modem, self._hop = Modem(system, setting, responses), system.hops - 1
         self._samples, self._power, self._h = samples, setting.power, responses[:, self._hop]
         self._y = ofdm_demodulate(samples, system.prefix)
 
     def _sent(self, scale: float) -> tuple[Complex, Real]:
         """What was sent [frame, N], as decided at this scale, and a 1 on the subcarriers that it uses."""
         decided = self._modem.demodulate(self._hop, self._samples / scale)
-        x = ofdm_demodulate(self._modem.modulate(self._hop, decided), self._prefix)
-        return x, (np.abs(x) > 1e-9 * math.sqrt(self._power)).astype(np.float64)
+        x = self._modem.grid(self._hop, decided)
+        return x, (x != 0).astype(np.float64)
 
     def guess(self) -> float:
         """From the energy on the slots: whatever was sent, it had the power P on average."""
