@@ -1,12 +1,12 @@
-"""Two levels of coding over a block of frames.
+"""Coding over a block of frames: one codeword for the schemes with groups, and two levels for those that select.
 
-Codeword A fills the index bits. Codeword B fills the symbol bits, whose number depends on A, so it is repeated or
-punctured circularly to fit. Both are interleaved. A receiver decodes A, encodes it again to learn the patterns and
-powers, and only then demaps and decodes B.
+With two levels, codeword A fills the index bits. Codeword B fills the symbol bits, whose number depends on A, so it is
+repeated or punctured circularly to fit. Both are interleaved. A receiver decodes A, encodes it again to learn the
+patterns and powers, and only then demaps and decodes B.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from phy.blocks._bits import Frames, with_complementary
 from phy.blocks._constellation import bit_labels
 from phy.blocks.detection import _soft
 from phy.blocks.detection._hypotheses import Observation
+from phy.blocks.schemes._grouped import Grouped, Groups
 from phy.blocks.schemes._slotted import Slotted
 
 
@@ -53,9 +54,47 @@ class _Interleaved:
         return self._code.decode(llrs[:, np.argsort(self._order)])
 
 
-class TwoLevelCode:
-    """`make_code(n, what)` gives a code of length n; `what` names the codeword in a refusal."""
+class FrameCode:
+    """A subclass is given `make_code(n, what)` for a code of length n; `what` names the codeword in a refusal."""
 
+    block_frames: int
+    bits: int  # information bits in a block
+    index_bits = 0  # those among them in codeword A
+
+    def random_message(self, rng: np.random.Generator, frames: int) -> Message:
+        bits = rng.integers(0, 2, (frames // self.block_frames, self.bits), np.uint8)
+        return Message(bits[:, : self.index_bits], bits[:, self.index_bits :])
+
+    def encode(self, message: Message) -> Any:
+        """The frames that carry a message."""
+        raise NotImplementedError
+
+    def decode(self, seen: Observation) -> Message:
+        raise NotImplementedError
+
+    def count_errors(self, sent: Message, got: Message) -> Int:
+        """Information bits, their errors and those among them in codeword A, [3, block]."""
+        index, symbol = ((a != b).sum(axis=1) for a, b in zip(sent, got))
+        return np.array([np.full(len(index), self.bits), index + symbol, index], np.int32)
+
+
+class OneLevelCode(FrameCode):
+    """Frames have one length, so codeword B fills all their bits."""
+
+    def __init__(self, scheme: Grouped, block_frames: int, make_code: Callable[[int, str], Code]) -> None:
+        self.block_frames, self._scheme = block_frames, scheme
+        self._code = _Interleaved(make_code(block_frames * scheme.groups * scheme.word_bits, "words'"))
+        self.bits = self._code.k
+
+    def encode(self, message: Message) -> Groups:
+        return self._scheme.from_bits(self._code.encode(message.b))
+
+    def decode(self, seen: Observation) -> Message:
+        bits = self._code.decode(self._scheme.llrs(seen).reshape(-1, self._code.n))
+        return Message(bits[:, :0], bits)
+
+
+class TwoLevelCode(FrameCode):
     def __init__(
         self, scheme: Slotted, selected: int, block_frames: int, make_code: Callable[[int, str], Code]
     ) -> None:
@@ -64,11 +103,7 @@ class TwoLevelCode:
         self._index = _Interleaved(make_code(block_frames * selected, "index")) if scheme.complementary else None
         self._symbol = _Interleaved(make_code(round(block_frames * symbols * self._width), "symbol"))
         self.index_bits = self._index.k if self._index else 0
-        self.bits = self.index_bits + self._symbol.k  # information bits in a block
-
-    def random_message(self, rng: np.random.Generator, frames: int) -> Message:
-        bits = rng.integers(0, 2, (frames // self.block_frames, self.bits), np.uint8)
-        return Message(bits[:, : self.index_bits], bits[:, self.index_bits :])
+        self.bits = self.index_bits + self._symbol.k
 
     def encode(self, message: Message) -> Frames:
         active = self._patterns(message.a)
@@ -85,11 +120,6 @@ class TwoLevelCode:
         llrs = _soft.symbol_llrs(seen, active).swapaxes(0, 1)[active.T]
         combined = np.bincount(self._places(active).reshape(-1), llrs.reshape(-1), blocks * self._symbol.n)
         return Message(index, self._symbol.decode(combined.reshape(blocks, -1).astype(np.float64)))
-
-    def count_errors(self, sent: Message, got: Message) -> Int:
-        """Information bits, their errors and those among them in codeword A, [3, block]."""
-        index, symbol = ((a != b).sum(axis=1) for a, b in zip(sent, got))
-        return np.array([np.full(len(index), self.bits), index + symbol, index], np.int32)
 
     def _patterns(self, index: Int) -> Bool:
         if self._index is None:

@@ -19,7 +19,7 @@ from phy.blocks.impairments._impairment import Radio
 from phy.blocks.schemes._scheme import Scheme
 
 if TYPE_CHECKING:
-    from phy.link._coding import TwoLevelCode
+    from phy.link._coding import FrameCode
     from phy.link.measures._measure import Measure
 
 Streams = Callable[[int], np.random.Generator]  # a batch's generator for each purpose
@@ -53,7 +53,7 @@ class System:
     prefix: int
     waveform: bool  # run the IFFT, prefix, convolution and FFT
     csi: Csi
-    code: TwoLevelCode | None
+    code: FrameCode | None
 
     @property
     def hops(self) -> int:

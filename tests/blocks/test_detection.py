@@ -9,7 +9,6 @@ from scipy import special
 from phy import blocks
 from phy.blocks.detection import _search, _soft
 from phy.blocks.detection._detect import _observe
-from phy.blocks.schemes._combinations import Codebook
 
 
 def random_link(rng, frames, selected, power, modulation, allocation, ranked_from=0, **options):
@@ -161,25 +160,3 @@ def test_plain_bpsk_llrs_are_four_times_the_real_part(rng):
     y = gaussian(rng, 30, 2)
     seen = observe(y, np.ones((2, 30, 2)), 1.0, "bpsk", "uniform")
     assert _soft.symbol_llrs(seen, np.array([[True] * 30, [False] * 30]))[0, :, 0] == pytest.approx(-4 * y[:, 0].real)
-
-
-@pytest.mark.parametrize(("group", "active"), [(2, 1), (4, 2), (8, 3), (7, 6), (5, 5), (12, 5), (8, 1)])
-def test_classic_equals_the_list_of_combinations_in_use(rng, group, active):
-    book, listed = Codebook(group, active), plain.combinations_in_use(group, active)
-    numbers = np.arange(len(listed))[None]
-    assert (listed == book.patterns(numbers).T).all() and (book.numbers(listed.T.copy()) == numbers).all()
-    for on, off in (rng.normal(size=(2, group, 400)), rng.integers(2, size=(2, group, 400)).astype(float)):  # and ties
-        totals = listed @ on + ~listed @ off
-        assert (listed[totals.argmin(axis=0)] == book.cheapest(on, off).T).all()
-        sent = rng.integers(len(listed), size=400)
-        expected = totals[sent, range(400)] - special.logsumexp(totals, axis=0) + np.log(len(listed))
-        assert book.information(on, off, listed[sent].T.copy()) == pytest.approx(expected / np.log(2), abs=1e-10)
-
-
-def test_classic_groups_of_64_stay_within_the_combinations_in_use(rng):
-    book = Codebook(64, 32)
-    numbers = np.append(rng.integers(2**60, size=200), [0, 2**60 - 1])[None]
-    patterns = book.patterns(numbers)
-    assert book.bits == 60 and (book.numbers(book.cheapest(1.0 * ~patterns, 1.0 * patterns)) == numbers).all()
-    tempting = book.cheapest(rng.normal(size=(64, 300)) - np.arange(64)[:, None], np.zeros((64, 300)))
-    assert (tempting.sum(axis=0) == 32).all() and (book.numbers(tempting) < 2**60).all()

@@ -2,7 +2,18 @@
 
 from typing import Any
 
-from phy.blocks.schemes import _adaptive, _classic, _ofdm, _scheme
+from phy.blocks.schemes import (
+    _adaptive,
+    _classic,
+    _codebook,
+    _coordinate_interleaved,
+    _dual_mode,
+    _iq,
+    _multi_mode,
+    _ofdm,
+    _scheme,
+    _spread,
+)
 
 __all__ = ["SCHEMES"]
 
@@ -10,4 +21,10 @@ SCHEMES: list[type[_scheme.Scheme[Any]]] = [
     _adaptive.Adaptive,
     _ofdm.Ofdm,
     _classic.Classic,
+    _dual_mode.DualMode,
+    _multi_mode.MultiMode,
+    _iq.Iq,
+    _coordinate_interleaved.CoordinateInterleaved,
+    _spread.Spread,
+    _codebook.Codebook,
 ]

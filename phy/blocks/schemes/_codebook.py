@@ -1,0 +1,151 @@
+"""A user's codebook: an array [word, subcarrier], given as it is or in a file. Row i is sent for the bits of i."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+from pathlib import Path
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from phy._arrays import Complex
+from phy._errors import InputError
+from phy._kinds import File, Location, Text
+from phy._parts import Context, key
+from phy.blocks.schemes._grouped import LISTED_BITS, Fields
+from phy.blocks.schemes._listed import Listed
+
+if TYPE_CHECKING:
+    from phy.link._plan import Plan
+
+_WIDEST, _MOST_VALUES = 1024, 2**22
+_SAME = 10  # decimals in which two words of mean energy 1 agree if they are one
+
+
+@dataclass(frozen=True)
+class Book:
+    """Words that were checked. Books of one content are equal."""
+
+    digest: str
+    given: Complex = field(compare=False, repr=False)
+    words: Complex = field(compare=False, repr=False)  # with a mean energy of 1
+
+    def __str__(self) -> str:
+        return f"{len(self.words)} words #{self.digest[:6]}"
+
+
+def book_of(array: Any, name: str = "codebook") -> Book:
+    """The book with these words, or the reason why they make none."""
+    try:
+        given = np.asarray(array)
+        if given.size > _MOST_VALUES:
+            raise InputError(f"{name} has the shape {list(given.shape)}, too large: at most 2^22 values in all")
+        given = np.array(given, complex, order="C") + 0.0
+    except InputError:
+        raise
+    except (ValueError, TypeError):
+        raise InputError(f"{name} must be an array of numbers [word, subcarrier], with rows of one length") from None
+    if given.ndim != 2 or not given.size:
+        raise InputError(f"{name} has the shape {list(given.shape)}, but it must be [word, subcarrier]")
+    count, size = given.shape
+    if count < 2 or count & (count - 1):
+        hint = "; if its words are the columns, transpose it" if size > count and not size & (size - 1) else ""
+        raise InputError(f"{name} has {count} word{'s' * (count > 1)}, but it needs a power of two, from 2{hint}")
+    if count > 1 << LISTED_BITS or size > _WIDEST:
+        raise InputError(
+            f"{name} has the shape {[count, size]}, too large: at most 2^{LISTED_BITS} words of {_WIDEST} subcarriers"
+        )
+    if len(bad := np.argwhere(~np.isfinite(given))):
+        raise InputError(f"{name} has NaN or infinity in word {bad[0, 0]}, subcarrier {bad[0, 1]} (counted from 0)")
+    parts = given.view(np.float64)
+    if not parts.any():
+        raise InputError(f"{name} is all zero")
+    parts = parts / np.abs(parts).max()  # so that no square overflows
+    parts /= np.sqrt(np.square(parts).sum() / count)
+    first: dict[bytes, int] = {}
+    for number, word in enumerate(parts.round(_SAME) + 0.0):
+        if (earlier := first.setdefault(word.tobytes(), number)) != number:
+            raise InputError(f"{name} has repeated words: {earlier} and {number} (counted from 0) are the same")
+    return Book(hashlib.sha256(repr(given.shape).encode() + given.tobytes()).hexdigest(), given, parts.view(complex))
+
+
+class _ArrayOrFile(File):
+    def describe(self) -> str:
+        return "a path, or an array [word, subcarrier]"
+
+    def is_one(self, given: Iterable[Any]) -> bool:
+        """A list of paths or of whole arrays is a sweep."""
+        if hasattr(given, "__array__"):
+            return np.asarray(given).dtype.kind not in "OU"
+        return isinstance(given, list | tuple) and len(given) > 0 and not any(map(_is_whole, given))
+
+    def parse(self, value: Any) -> Any:
+        return super().parse(value) if isinstance(value, str | os.PathLike) else book_of(value)
+
+
+def _is_whole(item: Any) -> bool:
+    if isinstance(item, list | tuple):
+        return any(isinstance(row, Collection) and not isinstance(row, str) for row in item)
+    return item is None or isinstance(item, str | os.PathLike) or np.ndim(item) > 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Codebook(Listed):
+    name, title, mistaken = "codebook", "own codebook", ("custom", "own", "array")
+    modulated = False
+
+    group: int = 0
+    codebook: Book | Location | None = key(
+        None, _ArrayOrFile(), "the words [word, subcarrier]: a file, or in Python an array", role="place"
+    )
+    codebook_variable: str | None = key(None, Text(), "the array, if the codebook's file has several", role="place")
+
+    def build(self, plan: Plan, context: Context, subcarriers: int) -> Self:
+        if isinstance(self.codebook, Location):
+            book = context.once(read_book, context.data.codebook, self.codebook.path, self.codebook_variable)
+            built = Listed.build(replace(self, codebook=book), plan, context, subcarriers)
+        else:
+            built = super().build(plan, context, subcarriers)
+            context.cells |= {"codebook": str(built.book), "codebook_variable": None}
+        context.digests.append(built.book.digest)
+        if built.group > len(built.book.words):
+            context.warn(
+                f"the codebook is read as {len(built.book.words)} words of {built.group} subcarriers; "
+                "if its words are the columns, transpose it"
+            )
+        return built
+
+    @property
+    def book(self) -> Book:
+        if not isinstance(self.codebook, Book):
+            raise InputError('scheme = "codebook" needs codebook: an array [word, subcarrier], or the path of one')
+        return self.codebook
+
+    def settled(self, given: Collection[str]) -> Self:
+        return replace(self, group=self.book.words.shape[1])
+
+    def width_in_words(self) -> str:
+        return f"the codebook's width of {self.group}"
+
+    @property
+    def fields(self) -> Fields:
+        return Fields(len(self.book.words).bit_length() - 1, 0, 0)
+
+    def index_bits(self, selected: int) -> int:
+        return 0
+
+    def _list_words(self) -> Complex:
+        return self.book.words
+
+
+def read_book(read: Callable[[Path, str | None], Any], path: Path, variable: str | None) -> Book:
+    try:
+        words = read(path, variable)
+    except InputError as error:  # the reader speaks of channel files
+        message = re.sub(r"(?<=be the )channel|(?<=be a )channel", "codebook", str(error))
+        raise InputError(message.replace("with variable", "with codebook_variable")) from None
+    return book_of(words, f"{path}: the codebook")

@@ -1,0 +1,48 @@
+"""OFDM-IM on each axis (Fan, Yu and Guan, 2015): the real and the imaginary parts have a combination each.
+
+A word's first half of bits is a word of `classic` with the modulation's PAM levels, which sets the real parts. The
+second half sets the imaginary parts.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from phy._arrays import Complex, Real
+from phy._errors import InputError
+from phy.blocks.detection._hypotheses import Observation
+from phy.blocks.schemes._combined import Combined
+from phy.blocks.schemes._grouped import Fields, Groups
+from phy.blocks.schemes._modal import Modal
+from phy.blocks.schemes._modes import OFF
+from phy.blocks.schemes._patterns import Patterns
+
+
+@dataclass(frozen=True, kw_only=True)
+class Iq(Combined, Modal):
+    name, title, mistaken = "iq", "I/Q OFDM-IM", ("ofdm-iq-im", "ofdm-gim2", "quadrature")
+
+    def check(self) -> None:
+        if not len(self.constellation.axis):
+            raise InputError(f'scheme = "iq" needs QPSK or QAM, with bits on each axis, not "{self.modulation}"')
+        super().check()
+
+    def constellations(self) -> list[Complex]:
+        return [OFF, self.constellation.axis.astype(complex)]
+
+    @property
+    def choices(self) -> Patterns:
+        return self.combinations
+
+    @property
+    def fields(self) -> Fields:
+        return Fields(self.combinations.bits, self.active, self.constellation.bits // 2, parts=2)
+
+    def sent(self, frames: Groups, amplitude: float) -> Complex:
+        parts = super().sent(frames, amplitude).reshape(-1, 2, self.group, frames.index.shape[1])
+        return (parts[:, 0] + 1j * parts[:, 1]).reshape(-1, frames.index.shape[1])
+
+    def received(self, seen: Observation) -> tuple[Complex, Real]:
+        z, root = (array.reshape(-1, 1, self.group, seen.z.shape[1]) for array in (seen.z, seen.root))
+        shape = (2 * len(seen.z), -1)
+        return np.hstack([z.real, z.imag], dtype=complex).reshape(shape), np.hstack([root, root]).reshape(shape)

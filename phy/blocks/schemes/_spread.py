@@ -1,0 +1,25 @@
+"""Spread OFDM-IM (Van Luong and Ko, 2018): a word of `classic` times a rotated Zadoff–Chu matrix, which is unitary.
+
+Its entry [i, k] is c(i − k)·exp(j2πk/(M·n))/√n, with c(m) = exp(−jπ·m²/n) for an even n and exp(−jπ·m(m + 1)/n) for an
+odd one. Without the rotation of the columns, more pairs of words would agree on some subcarriers.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from phy._arrays import Complex
+from phy.blocks.schemes._classic import classic_words
+from phy.blocks.schemes._combined import Combined
+from phy.blocks.schemes._listed import Listed
+
+
+@dataclass(frozen=True, kw_only=True)
+class Spread(Combined, Listed):
+    name, title, mistaken = "spread", "spread OFDM-IM", ("s-ofdm-im", "zadoff-chu")
+
+    def _list_words(self) -> Complex:
+        n, column = self.group, np.arange(self.group)
+        lag = column[:, None] - column
+        turns = column / (len(self.constellation.points) * n) - lag * (lag + n % 2) / (2 * n)
+        return classic_words(self) @ np.exp(2j * np.pi * turns).T / np.sqrt(n)
