@@ -13,6 +13,7 @@ from phy._version import __version__
 if TYPE_CHECKING:
     from phy import blocks, theory
     from phy._api import simulate
+    from phy._codebook import codebook
     from phy._dataset import dataset
     from phy.blocks import waterfill
     from phy.report._api import compare, plot
@@ -24,6 +25,7 @@ __all__ = [
     "SimulationWarning",
     "__version__",
     "blocks",
+    "codebook",
     "compare",
     "dataset",
     "plot",
@@ -34,6 +36,7 @@ __all__ = [
 
 _HOMES = {
     "simulate": "phy._api",
+    "codebook": "phy._codebook",
     "dataset": "phy._dataset",
     "plot": "phy.report._api",
     "compare": "phy.report._api",

@@ -27,6 +27,7 @@ from phy.blocks.impairments._doppler import MovingChannel
 from phy.blocks.impairments._offset import shift_frequency
 from phy.blocks.impairments._outdated import outdate
 from phy.blocks.impairments._rician import RicianChannel
+from phy.blocks.schemes._words import detect_words, map_words
 
 __all__ = [
     "AwgnChannel",
@@ -51,9 +52,11 @@ __all__ = [
     "demap_subcarriers",
     "demodulate",
     "detect",
+    "detect_words",
     "estimate_channel",
     "join_bits",
     "map_subcarriers",
+    "map_words",
     "modulate",
     "ofdm_demodulate",
     "ofdm_modulate",

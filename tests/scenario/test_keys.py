@@ -117,7 +117,7 @@ def test_a_file_that_would_be_ignored_is_warned_of():
         ({"channel": "multipath", "taps": 200}, "taps = 200"),
         ({"channel": "file"}, "needs file"),
         ({"allocation": "learned"}, "needs weights"),
-        ({"code": "ldpc", "scheme": "classic"}, "adaptive"),
+        ({"code": "ldpc", "selected": "auto"}, "a number for selected"),
         ({"cyclic_prefix": 129}, "at most subcarriers"),
         ({"format": 2}, "upgrade"),
         ({"ebn0_db": 3}, "both given"),

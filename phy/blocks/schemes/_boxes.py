@@ -9,7 +9,7 @@ import numpy as np
 
 from phy._arrays import Complex, Int, Real
 from phy.kernels._jit import inline, kernel
-from phy.kernels._lanes import WIDTH, get, in_any_lane, lanes, least, most, put, scratch, where
+from phy.kernels._lanes import WIDTH, Lanes, get, in_any_lane, lanes, least, most, put, scratch, where
 
 
 class Boxes:
@@ -38,14 +38,21 @@ def _in_lanes(points: Real) -> Real:
 
 
 @inline
+def _gap(u: float, a: float, low: Lanes, high: Lanes) -> Lanes:
+    return most(most(a * low - u, u - a * high), 0.0)
+
+
+@inline
 def _bound(u: Real, a: Real, low: Real, high: Real, bounds: Real) -> None:
+    """Summed in the order of the words' distances, so that rounding cannot lift a bound above them."""
     for row in range(len(bounds) // WIDTH):
-        total = lanes(0.0)
-        for c in range(len(u)):
-            at = row * len(u) + c
-            gap = most(most(a[c] * get(low, at) - u[c], u[c] - a[c] * get(high, at)), 0.0)
-            total += gap * gap
-        put(bounds, row, total)
+        real = imaginary = lanes(0.0)
+        for i in range(len(a)):
+            at = 2 * (row * len(a) + i)
+            x = _gap(u[2 * i], a[i], get(low, at), get(high, at))
+            y = _gap(u[2 * i + 1], a[i], get(low, at + 1), get(high, at + 1))
+            real, imaginary = real + x * x, imaginary + y * y
+        put(bounds, row, real + imaginary)
 
 
 @kernel
@@ -54,12 +61,12 @@ def _nearest(
 ) -> Int:
     found = np.empty((len(z) // size, z.shape[1]), np.int64)
     rows = len(numbers) // (boxes * WIDTH)  # of lanes in a box
-    u, a, bounds, ends = np.empty(2 * size), np.empty(2 * size), scratch(max(1, boxes // WIDTH)), scratch(2)
+    u, a, bounds, ends = np.empty(2 * size), np.empty(size), scratch(max(1, boxes // WIDTH)), scratch(2)
     for g in range(len(found)):
         for f in range(z.shape[1]):
             for i in range(size):
                 u[2 * i], u[2 * i + 1] = z[g * size + i, f].real, z[g * size + i, f].imag
-                a[2 * i] = a[2 * i + 1] = root[g * size + i, f] * amplitude
+                a[i] = root[g * size + i, f] * amplitude
             _bound(u, a, low, high, bounds)
             first, lowest = 0, np.inf
             for box in range(boxes):
@@ -73,8 +80,8 @@ def _nearest(
                 for row in range(box * rows, (box + 1) * rows):
                     real = imaginary = lanes(0.0)
                     for i in range(size):
-                        x = u[2 * i] - a[2 * i] * get(points, 2 * (row * size + i))
-                        y = u[2 * i + 1] - a[2 * i] * get(points, 2 * (row * size + i) + 1)
+                        x = u[2 * i] - a[i] * get(points, 2 * (row * size + i))
+                        y = u[2 * i + 1] - a[i] * get(points, 2 * (row * size + i) + 1)
                         real, imaginary = real + x * x, imaginary + y * y
                     total = real + imaginary
                     number, nearest = where(total < nearest, get(numbers, row), number), least(total, nearest)

@@ -5,9 +5,9 @@ from __future__ import annotations
 import hashlib
 import os
 import re
-from pathlib import Path
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -145,7 +145,6 @@ class Codebook(Listed):
 def read_book(read: Callable[[Path, str | None], Any], path: Path, variable: str | None) -> Book:
     try:
         words = read(path, variable)
-    except InputError as error:  # the reader speaks of channel files
-        message = re.sub(r"(?<=be the )channel|(?<=be a )channel", "codebook", str(error))
-        raise InputError(message.replace("with variable", "with codebook_variable")) from None
+    except InputError as error:  # `variable` belongs to the channel's file
+        raise InputError(re.sub(r"\b(with|as in) variable\b", r"\1 codebook_variable", str(error))) from None
     return book_of(words, f"{path}: the codebook")

@@ -136,10 +136,8 @@ def _move(labels: Int, on: Int, size: int, symbols: int, gather: bool) -> Int:
                 count[f] += row[f]
                 rank[f] = count[f] * row[f]
             for j in range(max(0, i + symbols - size), min(i + 1, symbols)):
-                wanted = np.uint8(j + 1)
-                source, target = (
-                    (labels[slot], out[g * symbols + j]) if gather else (labels[g * symbols + j], out[slot])
-                )
+                wanted, symbol = np.uint8(j + 1), g * symbols + j
+                source, target = (labels[slot], out[symbol]) if gather else (labels[symbol], out[slot])
                 for f in range(frames):
                     target[f] |= source[f] * (rank[f] == wanted)
     return out
