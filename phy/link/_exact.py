@@ -25,12 +25,19 @@ def _of_selection(plan: Plan, system: System, snr_db: float) -> dict[str, float]
         return {}
     assert system.selected is not None
     sizes = (system.subcarriers, system.selected)
-    case: dict[str, Any] = {"hops": plan.hops, "selection": plan.selection.name, "scheme": plan.scheme.name}
-    case |= {"hop1_gain_db": plan.hop1_gain_db, "hop2_gain_db": plan.hop2_gain_db}
+    hops: dict[str, Any] = {"hops": plan.hops, "hop1_gain_db": plan.hop1_gain_db, "hop2_gain_db": plan.hop2_gain_db}
+    case = hops | {"selection": plan.selection.name, "scheme": plan.scheme.name}
     values = {"outage_theory": theory.outage(snr_db, *sizes, outage_snr_db=plan.outage_snr_db, **case)}
     if plan.hops == 2 or system.selected < system.subcarriers:
         values["capacity_theory"] = theory.capacity(snr_db, *sizes, **case)
+        bit_by_bit = plan.scheme.name == "ofdm" and plan.modulation in ("bpsk", "qpsk")
+        if bit_by_bit and _sent_plainly(plan, system) and not plan.selection.centralized:
+            values["ber_theory"] = theory.selection_ber(snr_db, *sizes, plan.modulation, **hops)
     return values
+
+
+def _sent_plainly(plan: Plan, system: System) -> bool:
+    return plan.measure.sends and system.code is None and system.prefix >= system.radio.memory
 
 
 def _of_textbook(plan: Plan, system: System, setting: Setting, impaired: dict[str, Any]) -> dict[str, float]:
@@ -39,8 +46,7 @@ def _of_textbook(plan: Plan, system: System, setting: Setting, impaired: dict[st
     values = {}
     if not impaired and plan.csi.perfect:
         values["capacity_theory"] = theory.ofdm_capacity(snr_db, system.subcarriers, channel, plan.hop1_gain_db)
-    plain = plan.measure.sends and system.code is None and system.prefix >= system.radio.memory
-    if not plain or impaired.keys() - {"rx_antennas", "k_factor_db"}:
+    if not _sent_plainly(plan, system) or impaired.keys() - {"rx_antennas", "k_factor_db"}:
         return values
     if not plan.csi.perfect:
         one_ring = system.scheme.constellation.rings == 1

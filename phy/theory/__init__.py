@@ -4,6 +4,6 @@
 """
 
 from phy.theory._ofdm import ofdm_ber, ofdm_capacity
-from phy.theory._selection import capacity, outage
+from phy.theory._selection import capacity, outage, selection_ber
 
-__all__ = ["capacity", "ofdm_ber", "ofdm_capacity", "outage"]
+__all__ = ["capacity", "ofdm_ber", "ofdm_capacity", "outage", "selection_ber"]

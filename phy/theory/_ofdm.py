@@ -1,16 +1,16 @@
 """Textbook OFDM: one hop, all N subcarriers, uniform power, on an `awgn` or a `rayleigh` channel."""
 
+from __future__ import annotations
+
 import math
-from collections.abc import Callable
 
 import numpy as np
-from scipy.special import exp1, expit
+from scipy.special import exp1
 
 from phy._arrays import Real, check_whole, one_of
 from phy._errors import InputError
 from phy.blocks._constellation import Constellation, constellation_of
-
-Transform = Callable[[Real], Real]
+from phy.theory._craig import Transform, craig
 
 
 def ofdm_capacity(snr_db: float, subcarriers: int = 128, channel: str = "rayleigh", gain_db: float = 0.0) -> float:
@@ -77,7 +77,7 @@ def _qam_ber(shape: Constellation, snr: float, transform: Transform) -> float:
     wrong = np.bitwise_count(labels[:, None] ^ labels).astype(float)
     distance = (levels[1:] + levels[:-1]) / 2 - levels[:, None]  # [level sent, boundary]
     steps = np.rint(np.abs(distance) / levels[len(levels) // 2]).astype(int)  # odd multiples of the least distance
-    by_steps = {k: _craig((k * levels[len(levels) // 2]) ** 2 * snr, math.pi / 2, transform) for k in np.unique(steps)}
+    by_steps = {k: craig((k * levels[len(levels) // 2]) ** 2 * snr, math.pi / 2, transform) for k in np.unique(steps)}
     crossing = np.vectorize(by_steps.get)(steps) / math.pi
     return float(np.sum(np.sign(distance) * np.diff(wrong) * crossing)) / (len(levels) * shape.bits / 2)
 
@@ -91,16 +91,8 @@ def _psk_ber(shape: Constellation, snr: float, transform: Transform) -> float:
     for k, added in enumerate(np.diff(wrong)):
         angle = (2 * k + 1) * math.pi / size
         strength = snr * math.sin(angle) ** 2
-        passing = _craig(strength, min(math.pi - angle, math.pi / 2), transform)
+        passing = craig(strength, min(math.pi - angle, math.pi / 2), transform)
         if angle < math.pi / 2:  # the integrand is symmetric about π/2
-            passing += passing - _craig(strength, angle, transform)
+            passing += passing - craig(strength, angle, transform)
         total += added * passing / math.pi
     return float(total) / shape.bits
-
-
-def _craig(strength: float, end: float, transform: Transform) -> float:
-    """The integral from 0 to `end`, on a grid that crowds towards both ends, where the integrand can be sharp."""
-    step = 0.05
-    u = np.arange(-40, 40, step)
-    exponent: Real = strength / np.sin(end * expit(u)) ** 2
-    return step * end * float(np.sum(expit(u) * expit(-u) * transform(exponent)))

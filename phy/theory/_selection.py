@@ -1,9 +1,11 @@
-"""Capacity and outage with uniform power on the best of N independent Rayleigh subcarriers.
+"""Capacity, outage and error rate with uniform power on the best of N independent Rayleigh subcarriers.
 
 The j-th best gain exceeds x when at least j of the N do, which is a binomial tail: a regularised incomplete beta
 function. Expanding it gives the usual alternating sums, which lose all their digits long before N = 256, so the
 expectations are integrated instead.
 """
+
+from __future__ import annotations
 
 import math
 from functools import lru_cache
@@ -13,6 +15,7 @@ from scipy.special import betainc, gammaln
 
 from phy._arrays import Int, Real, one_of
 from phy._errors import InputError
+from phy.theory._craig import craig
 
 _LEAST_GAIN = 1e-70  # of the mean: below 1e-16 of the noise at any SNR and gain that the keys allow
 
@@ -86,6 +89,39 @@ def outage(
     ranks, counts, weights = (array[weights > 0] for array in (ranks, counts, weights))
     total = np.sum(weights * below(ranks, needed * counts)) + 2.0**-selected * below(selected + 1, needed)
     return min(float(total), 1.0)
+
+
+def selection_ber(
+    snr_db: float,
+    subcarriers: int = 128,
+    selected: int = 4,
+    modulation: str = "qpsk",
+    *,
+    hops: int = 2,
+    hop1_gain_db: float = 0.0,
+    hop2_gain_db: float = 0.0,
+) -> float:
+    """The bit error rate of `scheme = "ofdm"` with BPSK or QPSK, decentralized selection and rank pairing.
+
+    The j-th best gain has the transform Π 1/(1 + s/k) over k = j … N. Two hops with the error rates e1 and e2 in a
+    slot give e1·(1 − e2) + e2·(1 − e1).
+
+    >>> f"{selection_ber(21):.1e}"
+    '7.0e-20'
+    """
+    means = _means(subcarriers, selected, hops, "decentralized", hop1_gain_db, hop2_gain_db, "ofdm")
+    one_of("modulation", modulation, ("bpsk", "qpsk"))
+    bit_snr = 10 ** (snr_db / 10) / selected / (1 if modulation == "bpsk" else 2)
+
+    def transforms(s: Real) -> Real:
+        """[rank, s], from the S-th best to the best."""
+        logs = s / np.arange(subcarriers, 0, -1)[:, None]
+        return np.exp(-np.cumsum(np.log1p(logs, out=logs), axis=0, out=logs)[-selected:])
+
+    wrong = np.zeros(selected)
+    for mean in means:
+        wrong += (1 - 2 * wrong) * craig(bit_snr * mean, math.pi / 2, transforms) / math.pi
+    return float(wrong.mean())
 
 
 def _means(

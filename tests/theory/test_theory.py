@@ -134,3 +134,24 @@ def test_nothing_is_filled_in_where_no_exact_value_is_known(keys):
     table = phy.simulate(**{"allocation": "uniform"} | keys, snr_db=5, frames=10)
     assert table.filter(like="_theory").isna().all(axis=None)
     assert phy.simulate(**TEXTBOOK, channel="multipath", cyclic_prefix=2, snr_db=5, frames=10).ber_theory.isna().all()
+
+
+@pytest.mark.parametrize(("size", "selected", "snr_db"), [(4, 4, 10), (8, 2, 25), (16, 3, 60), (128, 4, 21)])
+def test_the_error_rate_of_the_best_subcarriers_is_the_integral_over_their_densities(size, selected, snr_db):
+    log_gains = np.linspace(-40, 5, 200_001)
+    gains, ranks = np.exp(log_gains), np.arange(1, selected + 1)[:, None]
+    density = stats.beta.pdf(-np.expm1(-gains), size - ranks + 1, ranks) * np.exp(-gains) * gains
+    first, second = (
+        np.trapezoid(density * stats.norm.sf(np.sqrt(gains * 10 ** (db / 10) / selected)), log_gains)
+        for db in (snr_db, snr_db - 3)
+    )
+    exact = theory.selection_ber(snr_db, size, selected, hop2_gain_db=-3)
+    assert exact == pytest.approx(np.mean(first * (1 - second) + second * (1 - first)), rel=1e-8, abs=0)
+
+
+def test_the_error_rate_of_the_best_subcarriers_is_met_and_left_out_where_it_does_not_hold():
+    keys = {"scheme": "ofdm", "subcarriers": 8, "selected": 3, "allocation": "uniform", "snr_db": 8, "workers": 1}
+    table = phy.simulate(**keys, hops=[1, 2], modulation=["bpsk", "qpsk"], hop1_gain_db=2, frames=100_000)
+    assert (abs(table.ber - table.ber_theory) < 4 * table.ber_se).all()
+    others = [{"selection": "centralized"}, {"pairing": "index"}, {"modulation": "16qam"}, {"channel": "multipath"}]
+    assert phy.simulate(**keys, case=others, frames=10).ber_theory.isna().all()
