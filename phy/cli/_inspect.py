@@ -1,5 +1,67 @@
 """`ofdm-im inspect`."""
 
 from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
 
-COMMANDS: list[Callable[..., None]] = []
+from typer import Argument, Option
+
+from phy._errors import InputError
+from phy._files import prepare_outputs
+from phy._text import printable, show_warning, tell
+
+_KEYS = ("variable", "axis", "subcarriers", "holds", "exclude")
+
+
+def inspect(
+    file: Annotated[Path, Argument(metavar="FILE", help="Measured channels: .npy, .npz, .mat, .h5, .csv, .tsv, .txt.")],
+    assignments: Annotated[
+        list[str] | None,
+        Option(
+            "--set",
+            metavar="KEY=VALUE",
+            help='Keys of a scenario: variable=csi, axis=1, subcarriers=56, holds=taps, exclude="0-5 32".',
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE.png", help="The figure; by default NAME-inspected.png in the working folder.")
+    ] = None,
+) -> None:
+    """Show how a channel file is understood.
+
+    It lists the file's arrays, says what a run would read, with the same warnings, and draws the mean gain of each
+    subcarrier and the delay profile. A sound response is spread over the band, and compact in delay.
+    """
+    from phy.readers import ChannelFiles
+    from phy.report._figure import save
+    from phy.report._inspection import describe, draw_inspection, list_arrays, profiles
+
+    def say(*lines: str) -> None:
+        print(printable("\n".join(lines)), flush=True)
+
+    keys = _keys(assignments or [])
+    out = out or Path(f"{file.stem}-inspected.png")
+    files = ChannelFiles(say, show_warning)
+    say(f"{file} holds", *list_arrays(files.arrays(file)))
+    snapshots = files.read(file, *map(keys.get, _KEYS))
+    gains, powers = profiles(snapshots)
+    say(*describe(snapshots, gains, powers))
+    prepare_outputs(out.parent, out.name)
+    save(draw_inspection(snapshots, gains, powers, printable(f"{file.name}: {snapshots.variable}".rstrip(": "))), out)
+    tell(f"wrote {out}")
+
+
+def _keys(assignments: list[str]) -> dict[str, Any]:
+    from phy.scenario._scenario import load, overrides
+
+    given = overrides(assignments)
+    for name in sorted(given.keys() - _KEYS):
+        tell(f"{name} has no effect on inspect, which takes {', '.join(_KEYS)}")
+    (sweep,) = load(None, {name: given[name] for name in given.keys() & _KEYS}, "--set").sweeps
+    for name, values in sweep.items():
+        if len(values) > 1:
+            raise InputError(f"--set: {name} has {len(values)} values, but inspect takes one")
+    return {name: values[0] for name, values in sweep.items()}
+
+
+COMMANDS: list[Callable[..., None]] = [inspect]

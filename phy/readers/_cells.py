@@ -77,6 +77,6 @@ def joined(stored: Stored, axis: int | None, subcarriers: int | None) -> Stored:
         usual_axis=place,
         remarks=(*stored.remarks, f"joined from {stored.outline}"),
         doubts=stored.doubts + (doubt,) * bool(missing),
-        phase=stored.phase and joined(stored.phase, axis, subcarriers),
+        second=stored.second and joined(stored.second, axis, subcarriers),
         pieces=(),
     )

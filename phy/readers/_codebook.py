@@ -8,7 +8,7 @@ from phy._arrays import Complex
 from phy._errors import InputError
 from phy.readers._arrays import open_arrays
 from phy.readers._choice import choose_array
-from phy.readers._names import DECIBELS, radians, says
+from phy.readers._values import Values
 
 
 def read_codebook(path: Path, variable: str | None = None) -> Complex:
@@ -16,9 +16,10 @@ def read_codebook(path: Path, variable: str | None = None) -> Complex:
     stored = choose_array(path, open_arrays(path, measured=False), variable, None, "codebook")
     if stored.pieces or (len(stored.shape) > 2 and (len(stored.long_axes) > 2 or stored.shape[0] == 1)):
         raise InputError(f"{stored.where} has {stored.outline}, but a codebook is a matrix [word, subcarrier]")
-    words = stored.load()
-    if stored.phase is not None:
-        words = (10 ** (words / 20) if says(stored, DECIBELS) else words) * np.exp(1j * radians(stored.phase)[0])
+    values = Values(stored)
+    if values.doubts:
+        raise InputError(f"{path}: {values.doubts[0]}")
+    words = values.of(*values.parts)
     if not np.isfinite(words).all():
         place = tuple(np.argwhere(~np.isfinite(words))[0].tolist())
         raise InputError(f"{path}: {stored.flaw(place) or f'NaN or infinity at {list(place)} (from 0)'}")

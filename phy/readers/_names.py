@@ -4,9 +4,7 @@ import re
 from dataclasses import replace
 from functools import lru_cache
 
-import numpy as np
-
-from phy.readers._stored import Array, Stored, from_parts
+from phy.readers._stored import Stored
 
 REAL, IMAGINARY = {"re", "real", "r", "i"}, {"im", "imag", "imaginary", "q", "i"}
 DECIBELS, DEGREES, RADIANS = {"db", "dbm", "logmag"}, {"deg", "degree", "degrees"}, {"rad", "radian", "radians"}
@@ -85,32 +83,13 @@ def _shapes(array: Stored) -> list[tuple[int, ...]]:
 
 def _whole(name: str, first: Stored, second: Stored, polar: bool) -> Stored:
     meaning = "magnitude and phase" if polar else "real and imaginary parts"
-    whole = replace(
+    return replace(
         first,
         name=name,
         headings=(first.name, *first.headings),
         remarks=(*first.remarks, f"{first.name} and {second.name} as {meaning}"),
         refusal=first.refusal or second.refusal,
         flaw=lambda index: first.flaw(index) or second.flaw(index),
+        second=second,
+        polar=polar,
     )
-    if polar:
-        return replace(whole, phase=second)
-    return replace(
-        whole,
-        dtype=np.result_type(first.dtype, second.dtype, np.complex64),
-        read=lambda: from_parts(first.load(), second.load()),
-        pieces=tuple(map(from_parts, first.pieces, second.pieces)),
-    )
-
-
-def radians(phase: Stored) -> tuple[Array, str | None]:
-    """The angles in radians, and a doubt if neither their name nor their range settles the unit."""
-    angles, named = phase.load().astype(float), words(phase.name)
-    reach = np.abs(angles[np.isfinite(angles)]).max(initial=0)
-    if named & DEGREES:
-        return np.deg2rad(angles), None
-    if named & RADIANS or reach < 2 * np.pi + 0.01:
-        return angles, None
-    unit = "degrees" if reach <= 360 else "unwrapped radians"
-    doubt = f"{phase.name} reaches {reach:.4g}, and is read as {unit}; end its name in _deg or _rad to settle that"
-    return (np.deg2rad(angles) if reach <= 360 else angles), doubt

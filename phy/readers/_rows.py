@@ -12,7 +12,7 @@ from phy.readers._exclusion import exclude_key
 from phy.readers._mapped import assembled
 from phy.readers._stored import Array, Shape, Stored
 
-Rows = Callable[[Int], Complex]  # some snapshots, by their numbers
+Rows = Callable[[Int], Array]  # some snapshots, by their numbers
 
 
 def parts(numbers: Int, width: int) -> Iterator[Int]:
@@ -43,8 +43,8 @@ def find(array: Array, axis: int, kept: Int, test: Callable[[Array], Bool]) -> t
     return tuple(place), kept[times > 0], bool((times[times > 0] == math.prod(others)).all())
 
 
-def check_values(stored: Stored, array: Array, axis: int, kept: Int, holds: str | None) -> None:
-    """Refuse what is not finite, and amplitudes below zero. −inf dB is an amplitude of 0."""
+def check_values(stored: Stored, array: Array, axis: int, kept: Int, holds: str | None, signed: bool) -> None:
+    """Refuse what is not finite, and what is below zero unless it is `signed`. −inf dB is an amplitude of 0."""
 
     def cure(bins: Int, always: bool, otherwise: str) -> str:
         few = always and 2 * len(bins) <= len(kept) and holds != "taps"
@@ -52,16 +52,15 @@ def check_values(stored: Stored, array: Array, axis: int, kept: Int, holds: str 
             f"if that is no subcarrier in use, add {exclude_key(bins, kept, array.shape[axis])}" if few else otherwise
         )
 
-    real = array.dtype.kind != "c"
     if found := find(array, axis, kept, lambda x: ~np.isfinite(x) & (x != -np.inf if holds == "db" else True)):
         place, bins, always = found
         advice = cure(bins, always, "mend or remove that snapshot")
-        if real and array[place] == -np.inf:
+        if not signed and array[place] == -np.inf:
             advice = 'it is −inf, so if these are decibels, add holds = "db"'
         if flaw := stored.flaw(place):
             raise InputError(f"{stored.path}: {flaw}; {advice}")
         raise InputError(f"{stored.where} holds NaN or infinity at {list(place)} (from 0); {advice}")
-    if real and holds not in ("db", "taps") and (found := find(array, axis, kept, lambda x: x < 0)):
+    if not signed and (found := find(array, axis, kept, lambda x: x < 0)):
         place, bins, always = found
         advice = (
             'for decibels add holds = "db"; save interleaved I/Q as complex values, or under the headings re and im'
@@ -72,19 +71,19 @@ def check_values(stored: Stored, array: Array, axis: int, kept: Int, holds: str 
         )
 
 
-def canonical(where: str, rows: Rows, count: int, width: int, single: bool) -> tuple[Complex, str]:
+def canonical(where: str, rows: Rows, count: int, width: int) -> tuple[Array, str]:
     """The snapshots that are not all zero, and their digest, in an order that depends on their values alone.
 
     So the same measurements give the same counts, however a file's axes were arranged.
     """
 
-    def plain(numbers: Int) -> Complex:
-        return np.ascontiguousarray(rows(numbers), complex) + 0j  # −0 becomes 0
+    def plain(part: Array) -> Complex:
+        return np.ascontiguousarray(part, complex) + 0j  # −0 becomes 0
 
     mixers = np.random.SFC64(0).random_raw(2 * width) | np.uint64(1)
     hashes, peaks = np.empty(count, np.uint64), np.empty(count)
     for numbers in parts(np.arange(count), width):
-        part = plain(numbers)
+        part = plain(rows(numbers))
         words = part.view(np.uint64)
         hashes[numbers] = ((words ^ words >> np.uint64(32)) * mixers).sum(axis=1)
         peaks[numbers] = np.abs(part.view(float)).max(axis=1)
@@ -92,14 +91,14 @@ def canonical(where: str, rows: Rows, count: int, width: int, single: bool) -> t
         raise InputError(f"{where} is all zero" if peak == 0 else f"{where} reaches {peak:.3g}; scale it nearer to 1")
     order = np.flatnonzero(peaks)
     order = order[np.argsort(hashes[order], kind="stable")]
-    dtype = np.dtype(np.complex64 if single else complex)
+    dtype = rows(order[:1]).dtype.newbyteorder("=")  # real or short numbers stay so, to save memory
     digest = hashlib.sha256()
 
-    def digested() -> Iterator[Complex]:
+    def digested() -> Iterator[Array]:
         nonlocal digest
         digest = hashlib.sha256()
         for numbers in parts(order, width):
-            digest.update((part := plain(numbers)).data)
+            digest.update(plain(part := rows(numbers)).data)
             yield part
 
     return assembled(digested, (len(order), width), dtype), digest.hexdigest()

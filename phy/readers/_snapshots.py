@@ -1,8 +1,9 @@
 """From a file to its snapshots, saying what was understood and warning of every guess."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -14,14 +15,15 @@ from phy.readers._arrays import open_arrays
 from phy.readers._cells import joined
 from phy.readers._choice import choose_array, choose_axis
 from phy.readers._exclusion import kept_subcarriers
-from phy.readers._names import DECIBELS, PHASE, TAPS, radians, says
+from phy.readers._names import DECIBELS, PHASE, TAPS, says
 from phy.readers._rows import canonical, check_values, rows_of
-from phy.readers._stored import Array, Stored, check_size, from_parts
+from phy.readers._stored import Array, Stored, check_size
+from phy.readers._values import Values
 
 
 @dataclass(frozen=True, eq=False)
 class Snapshots:
-    values: Complex  # the taps if `are_taps`, else the responses
+    values: Array  # [snapshot, tap] if `are_taps`, else [snapshot, subcarrier]; real if the file is
     are_taps: bool
     numbers: Int  # of the subcarriers that are not excluded
     length: int  # the subcarriers before any are excluded
@@ -33,17 +35,7 @@ class Snapshots:
     def subcarriers(self) -> int:
         return len(self.numbers)
 
-    @property
-    def taps(self) -> Complex | None:
-        """[snapshot, tap], if the file holds taps and nothing is excluded."""
-        return self.values if self.are_taps else None
-
-    @cached_property
-    def responses(self) -> Complex:
-        """[snapshot, subcarrier]."""
-        return self.responses_of(self.values)
-
-    def responses_of(self, rows: Complex) -> Complex:
+    def responses_of(self, rows: Array) -> Complex:
         """The responses of some rows of `values`."""
         return np.fft.fft(rows.astype(complex), self.length) if self.are_taps else rows
 
@@ -93,7 +85,7 @@ class ChannelFiles:
         key = (path, stored.name, axis, length, holds, kept.tobytes())
         if key not in self._made:
             made, doubts = _snapshots(stored, axis, length, kept, holds)
-            self._made[key], count = made, int(np.prod(stored.shape)) // stored.shape[axis]
+            self._made[key], count = made, math.prod(stored.shape) // stored.shape[axis]
             remarks = f" ({', '.join(stored.remarks)})" if stored.remarks else ""
             found = f"{stored.shape[axis]} {'taps' if holds == 'taps' else 'subcarriers'} on axis {axis}"
             found += {"taps": f", for {length} subcarriers", "db": ", in dB"}.get(holds or "", "")
@@ -103,6 +95,9 @@ class ChannelFiles:
                 self._warn(
                     f"{stored.where} is real, and is read as {'real taps' if holds == 'taps' else 'amplitudes |h|'}"
                 )
+            some = sample(made.values, length)
+            doubts += tap_alarms(some) if made.are_taps else []
+            doubts += alarms(made.responses_of(some), kept, length, holds, says(stored, TAPS))
             if dropped := count - len(made.values):
                 doubts.insert(0, f"dropped {dropped} all-zero snapshots of {count}")
             for doubt in (*stored.doubts, *doubts):
@@ -116,75 +111,64 @@ def _two_parts(stored: Stored, axis: int | None, subcarriers: int | None) -> Sto
     if len(pairs) <= (axis is None and subcarriers == 2) or len(stored.long_axes) < 2 or stored.part_of:
         return stored
     array = stored.load()
-    if not ((array < 0) & np.isfinite(array)).any() or np.isneginf(array).any():
+    if not -np.inf < np.fmin.reduce(array, axis=None) < 0:
         return stored
     pair = pairs[0] if pairs[0] == 0 and pairs[-1] < array.ndim - 1 else pairs[-1]
     real, imaginary = np.split(array, 2, pair)
     doubt = f"it is real with negative values, so axis {pair}, of length 2, is read as real and imaginary parts"
     if len(pairs) > 1:
         doubt += f"; axes {pairs} have that length, so save complex values to be sure"
-    if not (real < 0).any():
+    if not np.fmin.reduce(real, axis=None) < 0:
         doubt += "; if they are magnitude and phase, save them as two arrays of those names"
     elif (array < 0).mean() > 0.75:
         doubt += '; if they are decibels, add holds = "db"'
     others = [a for a in range(array.ndim) if a != pair and real.shape[a] > 1]
+    second = replace(
+        stored,
+        shape=real.shape,
+        read=lambda: imaginary,
+        flaw=lambda index: stored.flaw((*index[:pair], 1, *index[pair + 1 :])),
+    )
     return replace(
         stored,
         shape=real.shape,
-        dtype=np.result_type(array, np.complex64),
-        read=lambda: from_parts(real, imaginary),
+        read=lambda: real,
+        second=second,
         usual_axis=others[-1] if array.ndim <= 3 or len(others) == 1 else None,
         doubts=(*stored.doubts, doubt),
-        flaw=lambda index: stored.flaw(index) or stored.flaw((*index[:pair], 1, *index[pair + 1 :])),
     )
 
 
-def _meaning(stored: Stored, holds: str | None) -> str | None:
-    """What the values are, given what their name says."""
-    if holds == "db" and stored.dtype.kind == "c":
+def _check_meaning(stored: Stored, holds: str | None) -> None:
+    """Refuse what goes against the array's kind, or against its name."""
+    if holds == "db" and stored.is_complex and not stored.polar:
         raise InputError(f'{stored.where} is complex, but holds = "db" is for real values; leave holds out')
-    if says(stored, DECIBELS) and stored.phase is not None:
-        return "db"
     if says(stored, DECIBELS) and not stored.is_complex and holds is None:
         raise InputError(f'{stored.where} holds decibels, going by its name; add holds = "db"')
     if not stored.is_complex and says(stored, PHASE - {"ph", "arg"}) and holds is None:
         raise InputError(f"{stored.where} holds phases, going by its name; save magnitudes of the same shape beside it")
-    return holds
 
 
 def _snapshots(stored: Stored, axis: int, length: int, kept: Int, holds: str | None) -> tuple[Snapshots, list[str]]:
-    """The snapshots, and the doubts about them."""
-    meaning, array = _meaning(stored, holds), stored.load()
-    used = np.arange(array.shape[axis]) if holds == "taps" else kept
-    check_values(stored, array, axis, used, meaning)
-    angles: Array | None = None
-    doubts = []
-    if stored.phase is not None:
-        angles, doubt = radians(stored.phase)
-        check_values(stored.phase, angles, axis, used, "taps")
-        doubts += [doubt] if doubt else []
+    """The snapshots, and the guesses in them."""
+    _check_meaning(stored, holds)
+    values = Values(stored, holds == "db")
+    used = np.arange(stored.shape[axis]) if holds == "taps" else kept
+    signed = values.decibels or (not stored.polar and (stored.is_complex or holds == "taps"))
+    check_values(stored, values.parts[0], axis, used, "db" if values.decibels else holds, signed)
+    if stored.second is not None:
+        check_values(stored.second, values.parts[1], axis, used, "taps" if holds == "taps" else None, signed=True)
     are_taps = holds == "taps" and len(kept) == length
     transformed = holds == "taps" and not are_taps
+    columns = slice(None) if len(used) == stored.shape[axis] else used
 
-    def rows(numbers: Int) -> Complex:
-        def take(source: Array) -> Array:
-            part = rows_of(source, axis, numbers)
-            return part if len(used) == part.shape[1] else part[:, used]
-
-        part = take(array)
-        if meaning == "db":
-            part = 10 ** (np.minimum(part.astype(float), 6000) / 20)
-        part = part if angles is None else part * np.exp(1j * take(angles))
+    def rows(numbers: Int) -> Array:
+        part = values.of(*(rows_of(array, axis, numbers)[:, columns] for array in values.parts))
         return np.fft.fft(part.astype(complex), length)[:, kept] if transformed else part
 
-    count, width = array.size // array.shape[axis], len(used if are_taps else kept)
+    count, width = math.prod(stored.shape) // stored.shape[axis], len(used if are_taps else kept)
     if transformed:
         check_size(stored.path, f"the DFT of {stored.name or 'the array'}", 16 * count * width)
-    single = np.can_cast(array.dtype, np.complex64) and meaning != "db" and angles is None and not transformed
-    values, digest = canonical(stored.where, rows, count, width, single)
-    array, angles = np.empty(0), None  # freed before the copy is looked at
-    made = Snapshots(values, are_taps, kept, length, stored.name, axis, digest)
-    some = sample(values, length)
-    doubts += tap_alarms(some) if are_taps else []
-    doubts += alarms(made.responses_of(some), kept, length, holds, says(stored, TAPS))
-    return made, doubts
+    array, digest = canonical(stored.where, rows, count, width)
+    values.parts.clear()  # freed before the copy is looked at
+    return Snapshots(array, are_taps, kept, length, stored.name, axis, digest), values.doubts

@@ -33,7 +33,8 @@ class Stored:
     refusal: str = ""  # why it cannot be read, should it be chosen
     part_of: str | None = None  # another array includes this one, so it is read only by name
     headings: tuple[str, ...] = ()  # of a table's columns, which say what it holds as its name does
-    phase: "Stored | None" = None  # the angles, if `read` gives magnitudes
+    second: "Stored | None" = None  # the imaginary parts or the angles, if `read` gives only their counterparts
+    polar: bool = False  # which of the two
     pieces: tuple[Array, ...] = ()  # cells of unequal shapes, which can be joined once the subcarriers are known
     flaw: Callable[[Shape], str] = lambda index: ""  # what stands in a text in place of a finite number, and where
 
@@ -43,7 +44,7 @@ class Stored:
 
     @property
     def is_complex(self) -> bool:
-        return self.dtype.kind == "c" or self.phase is not None
+        return self.dtype.kind == "c" or self.second is not None
 
     @property
     def long_axes(self) -> list[int]:

@@ -1,4 +1,4 @@
-"""The figure of a channel file, in which a misreading shows at once."""
+"""A channel file in words and as a figure, in which a misreading shows at once."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -7,9 +7,41 @@ from matplotlib.ticker import MaxNLocator
 
 from phy._arrays import Complex, Int, Real
 from phy.readers import Snapshots
+from phy.readers._names import paired
+from phy.readers._stored import Stored
 
 _BLUE, _ORANGE, _GREY = "#0072B2", "#D55E00", "#999999"
 _DEPTH_DB = 80  # what lies further below the peak is drawn as zero
+_MOST_LISTED = 40
+
+
+def list_arrays(arrays: list[Stored]) -> list[str]:
+    """A line for each that `variable` can name. Parts stand beside their whole."""
+    arrays = paired(arrays)
+    rows = []
+    for array in (array for array in arrays if array.part_of is None):
+        parts = [part.name for part in arrays if part.part_of == array.name]
+        made_of = f", of {', '.join(parts[:4])}{', …' * (len(parts) > 4)}" if parts else ""
+        rows.append((array.name or "(no name)", array.outline, ("complex" if array.is_complex else "real") + made_of))
+    rows, more = rows[:_MOST_LISTED], len(rows) - _MOST_LISTED
+    names, shapes = (max((len(row[column]) for row in rows), default=0) for column in (0, 1))
+    lines = [f"  {name:{names}}  {shape:{shapes}}  {kind}" for name, shape, kind in rows]
+    return lines + [f"  and {more} more"] * (more > 0) or ["  no numeric array"]
+
+
+def describe(snapshots: Snapshots, gains: Real, powers: Real) -> list[str]:
+    """The figure's gist, for a terminal."""
+
+    def level(place: np.intp) -> str:
+        above = f"{10 * np.log10(gains[place] / gains.mean()):+.1f} dB" if gains[place] else "zero"
+        return f"{above} (subcarrier {snapshots.numbers[place]})"
+
+    taps = np.searchsorted(np.cumsum(np.sort(powers)[::-1]), 0.9 * powers.sum()) + 1
+    return [
+        f"mean gain {10 * np.log10(gains.mean()):.1f} dB before normalising; "
+        f"against that, from {level(gains.argmin())} to {level(gains.argmax())}",
+        f"90% of the power lies in {taps} of {len(powers)} taps",
+    ]
 
 
 def profiles(snapshots: Snapshots) -> tuple[Real, Real]:

@@ -99,7 +99,7 @@ def test_what_is_read_is_the_array_and_is_reported():
     FORMS["padded.npy"]("padded.npy")
     notices, warnings = [], []
     read = ChannelFiles(notices.append, warnings.append).read(Path("padded.npy"), None, 1, None)
-    assert sorted(map(str, read.responses)) == sorted(map(str, H))
+    assert sorted(map(str, read.values)) == sorted(map(str, H))
     assert notices == ["padded.npy: the array [12, 8, 2]: 8 subcarriers on axis 1, 12 of 24 snapshots kept"]
     assert "dropped 12 all-zero snapshots" in warnings[0]
 

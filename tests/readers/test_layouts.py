@@ -205,7 +205,7 @@ def test_a_layout_is_read(name):
     write, keys, expected, warned = READ[name]
     write(name)
     found, warnings = read(name, **keys)
-    assert_same(found.responses, expected)
+    assert_same(found.responses_of(found.values), expected)
     assert warned in warnings and bool(warnings) == bool(warned)
 
 
@@ -243,7 +243,7 @@ def test_what_is_unlike_a_channel_is_warned_of(name):
 def test_the_keys_that_a_warning_gives_end_it():
     np.save("junk.npy", put(WIDE, GUARDS, 50))
     found, warnings = read("junk.npy", exclude=re.search('exclude = "(.*?)"', read("junk.npy")[1])[1])
-    assert (found.length, found.subcarriers, found.taps, warnings) == (64, 52, None, "")
+    assert (found.length, found.subcarriers, found.are_taps, warnings) == (64, 52, False, "")
     np.savez("cir.npz", cir=H)
     assert read("cir.npz", holds="response")[1] == read("cir.npz", holds="taps")[1] == ""
 
@@ -304,7 +304,7 @@ def test_a_layout_is_refused_with_its_cause(name):
 def test_a_file_that_the_user_has_open_is_read(options):
     h5(h=H)("open.h5")
     with h5py.File("open.h5", **options) as file:
-        assert_same(read("open.h5")[0].responses, H)
+        assert_same(read("open.h5")[0].values, H)
         assert file["h"][0, 0] == H[0, 0]
 
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phy._arrays import Complex, Real
+from phy._arrays import Complex, Real, check_whole, checked_array
 from phy._errors import InputError
 from phy._kinds import File, Flag, Location, OneOf, Text, Whole
 from phy._parts import Context, When, key
@@ -66,9 +66,14 @@ class Measured(ChannelPart):
         read: dict[Location, Snapshots] = {}
         for file in dict.fromkeys(files):
             length = read[self.file].length if read else plan.subcarriers
-            read[file] = context.data.channels.read(
-                file.path, self.variable, self.axis, length, holds, self.exclude or ""
-            )
+            try:
+                read[file] = context.data.channels.read(
+                    file.path, self.variable, self.axis, length, holds, self.exclude
+                )
+            except InputError as error:
+                if not read or f"subcarriers = {length}" not in str(error):
+                    raise
+                raise InputError(f"{error}; file2 shares subcarriers, axis and holds with file") from None
         first = read[self.file]
         context.cells |= {"subcarriers": first.length, "variable": first.variable or None, "axis": first.axis}
         context.cells |= {"file2": files[1]} if plan.hops == 2 else {}
@@ -77,7 +82,9 @@ class Measured(ChannelPart):
 
 
 def _model(snapshots: Snapshots, gain_db: float, normalize: bool) -> MeasuredChannel:
-    return MeasuredChannel(snapshots.responses, gain_db, normalize)
+    if snapshots.are_taps:
+        return _MeasuredTaps(snapshots.values, snapshots.length, gain_db, normalize)
+    return MeasuredChannel(snapshots.values, gain_db, normalize)
 
 
 class MeasuredChannel(ChannelModel):
@@ -87,21 +94,28 @@ class MeasuredChannel(ChannelModel):
     """
 
     def __init__(self, snapshots: ArrayLike, gain_db: float = 0.0, normalize: bool = True) -> None:
-        self._snapshots = np.asarray(snapshots)
+        self._snapshots = checked_array(snapshots, "snapshots", "[snapshot, subcarrier]")
         if self._snapshots.ndim != 2 or not self._snapshots.any():
             raise InputError("snapshots must be an array [snapshot, subcarrier] that is not all zero")
         super().__init__(self._snapshots.shape[1], self._snapshots.shape[1], gain_db)
         measured = sum(float(np.square(np.abs(part)).sum()) for part in self._parts()) / self._snapshots.size
+        if not 0 < measured < math.inf:
+            raise InputError("snapshots must be finite, and neither too large nor too small to be squared")
         self._scale = self.mean_gain / measured if normalize else self.mean_gain
         self.mean_gain = self._scale * measured
 
     def _parts(self) -> Iterator[Complex]:
-        rows = max(1, 2**18 // self.subcarriers)
+        rows = max(1, 2**16 // self._snapshots.shape[1])
         return (self._snapshots[start : start + rows].astype(complex) for start in range(0, len(self._snapshots), rows))
 
     def draw(self, rng: np.random.Generator, frames: int) -> Channel:
-        drawn = self._snapshots[rng.integers(len(self._snapshots), size=frames)].astype(complex)
-        return Channel(self.subcarriers, response=drawn * math.sqrt(self._scale))
+        return Channel(self.subcarriers, response=self._drawn(rng, frames))
+
+    def _drawn(self, rng: np.random.Generator, frames: int) -> Complex:
+        check_whole("frames", frames, 0)
+        drawn = self._snapshots[rng.integers(len(self._snapshots), size=frames)].astype(complex, copy=False)
+        drawn *= math.sqrt(self._scale)
+        return drawn
 
     def modes(self) -> tuple[Real, Complex]:
         return self._modes
@@ -109,8 +123,28 @@ class MeasuredChannel(ChannelModel):
     @cached_property
     def _modes(self) -> tuple[Real, Complex]:
         scale = self._scale / len(self._snapshots)
-        if len(self._snapshots) < self.subcarriers:
+        if len(self._snapshots) < self.taps:
             vectors, singular, _ = np.linalg.svd(self._snapshots.T.astype(complex), full_matrices=False)
             return singular**2 * scale, vectors
         values, vectors = np.linalg.eigh(sum(part.T @ part.conj() for part in self._parts()))
         return np.maximum(values, 0.0) * scale, vectors
+
+
+class _MeasuredTaps(MeasuredChannel):
+    """The snapshots are taps, and a subcarrier's mean gain is their total power."""
+
+    def __init__(self, taps: Complex, subcarriers: int, gain_db: float, normalize: bool) -> None:
+        super().__init__(taps, gain_db, normalize)
+        self.subcarriers = subcarriers
+        if normalize:
+            self._scale /= self.taps
+        else:
+            self.mean_gain *= self.taps
+
+    def draw(self, rng: np.random.Generator, frames: int) -> Channel:
+        return Channel(self.subcarriers, taps=self._drawn(rng, frames))
+
+    @cached_property
+    def _modes(self) -> tuple[Real, Complex]:
+        values, vectors = super()._modes
+        return values * self.subcarriers, np.fft.fft(vectors, self.subcarriers, axis=0, norm="ortho")
