@@ -1,16 +1,19 @@
-"""Which exact results hold for a point."""
+"""Which exact results and bounds hold for a point."""
 
 import math
 from typing import Any
 
 from phy import theory
 from phy.blocks.allocation._uniform import Uniform
+from phy.link._bound import bound_values
 from phy.link._plan import Plan
 from phy.link._system import Setting, System
 
 
 def exact_values(plan: Plan, system: System, setting: Setting) -> dict[str, float]:
     """The columns of theory that are known."""
+    if plan.hops == 1 and setting.detector.exact and _sent_plainly(plan, system) and not plan.scheme.selects:
+        return bound_values(plan, system, setting.power)
     if not (plan.scheme.selects and isinstance(plan.allocation, Uniform) and plan.selection.name and system.selected):
         return {}
     snr_db, impaired = 10 * math.log10(setting.power), {each.name: each for each in plan.impairments if each.acts}

@@ -1,9 +1,20 @@
-"""Exact results: closed forms, and integrals evaluated to about ten digits. No approximation or bound is here.
+"""Closed forms, and integrals evaluated to about ten digits. All are exact, but for the union bound `ber_bound`.
 
 `snr_db` is the whole frame's power over the noise of one subcarrier, as everywhere in the package.
 """
 
+from phy.theory._codebook import ber_bound, coding_gain, diversity_order, smallest_distance
 from phy.theory._ofdm import ofdm_ber, ofdm_capacity
 from phy.theory._selection import capacity, outage, selection_ber
 
-__all__ = ["capacity", "ofdm_ber", "ofdm_capacity", "outage", "selection_ber"]
+__all__ = [
+    "ber_bound",
+    "capacity",
+    "coding_gain",
+    "diversity_order",
+    "ofdm_ber",
+    "ofdm_capacity",
+    "outage",
+    "selection_ber",
+    "smallest_distance",
+]
