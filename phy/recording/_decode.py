@@ -20,7 +20,7 @@ from phy.link._modem import Modem
 from phy.readers._stored import decoding
 from phy.recording._packets import PACKET_BYTES, find_packets, packet_count
 from phy.recording._reader import Recording, open_recording, stated_rate
-from phy.recording._record import CHANNELS, FORMAT, MANIFEST, WEIGHTS
+from phy.recording._record import CHANNELS, CODEBOOK, FORMAT, MANIFEST, WEIGHTS
 from phy.recording._scale import find_scale, frames_to_fit
 from phy.report._table import FACTS
 from phy.scenario._keys import chosen_by
@@ -135,10 +135,12 @@ def _read_manifest(path: Path) -> dict[str, Any]:
 
 def _receiver(folder: Path, keys: dict[str, Any], named: Mapping[str, Any]) -> Point:
     """The recorded point, less all that lay on the way to the receiver: the channels that it knew are on file."""
-    unknown = {"csi", "versus", "ebn0_db", *FACTS, *(key.name for part in IMPAIRMENTS for key in keys_of(part))}
+    unknown = {"csi", "versus", "ebn0_db", "codebook_variable", *FACTS}
+    unknown |= {key.name for part in IMPAIRMENTS for key in keys_of(part)}
     own = {key: value for key, value in keys.items() if key not in unknown and chosen_by(key)[0] not in unknown}
     own |= {"channel": "awgn", "subcarriers": keys.get("used_subcarriers", keys.get("subcarriers"))}
     own |= {"weights": folder / WEIGHTS} if keys.get("weights") else {}
+    own |= {"codebook": folder / CODEBOOK} if keys.get("codebook") else {}
     own = {key: value for key, value in own.items() if chosen_by(key)[0] != "channel"}
     with blaming(str(folder / MANIFEST)):
         return Builder(lambda notice: None).points(load(None, own, named=named))[0]

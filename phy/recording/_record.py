@@ -17,18 +17,19 @@ from phy._errors import InputError
 from phy._files import prepare_outputs, reading, replacing
 from phy._version import __version__
 from phy.blocks._ofdm import Signal
+from phy.blocks.schemes._codebook import Codebook
 from phy.engine._work import stream
 from phy.link._air import arrive
 from phy.link._draws import Draws
 from phy.link._modem import Modem
 from phy.recording._packets import packet_count, packets
-from phy.recording._sigmf import Writer
+from phy.recording._sigmf import Writer, check_sample_rate
 from phy.report._roles import telling_keys
 from phy.scenario._keys import DEFAULTS, STOP_KEYS
 from phy.scenario._points import Point
 
 FORMAT = 1
-MANIFEST, CHANNELS, WEIGHTS = "recording.json", "channels.npy", "weights.npz"
+MANIFEST, CHANNELS, WEIGHTS, CODEBOOK = "recording.json", "channels.npy", "weights.npz", "codebook.npy"
 _MOST_BYTES = 10**8
 
 
@@ -42,6 +43,8 @@ def record(points: Sequence[Point], payload_path: Path, folder: Path) -> tuple[i
     """Write the recordings, the channels and the keys. Returns the numbers of frames and packets."""
     point = _only(points)
     system = point.system
+    rate = system.subcarriers * point.given.get("spacing_khz", DEFAULTS["spacing_khz"]) * 1e3
+    check_sample_rate(rate)
     with reading(payload_path), payload_path.open("rb") as file:
         payload = file.read(_MOST_BYTES + 1)
     if len(payload) > _MOST_BYTES:
@@ -49,6 +52,7 @@ def record(points: Sequence[Point], payload_path: Path, folder: Path) -> tuple[i
     names = [f"hop{hop}-{end}" for hop in range(1, system.hops + 1) for end in ("tx", "rx")]
     files = [MANIFEST, CHANNELS, *(f"{name}.sigmf-{part}" for name in names for part in ("data", "meta"))]
     files += [WEIGHTS] if point.keys["weights"] else []
+    files += [CODEBOOK] if isinstance(system.scheme, Codebook) else []
     prepare_outputs(folder, *files)
     chunks = _send(point, payload)
     first = next(chunks)
@@ -67,16 +71,16 @@ def record(points: Sequence[Point], payload_path: Path, folder: Path) -> tuple[i
         packet_of = np.concatenate(numbers)
         _write_header(channels, len(packet_of), first.responses)
 
-        rate, length = (
-            system.subcarriers * point.given.get("spacing_khz", DEFAULTS["spacing_khz"]) * 1e3,
-            system.prefix + system.subcarriers,
-        )
+        length = system.prefix + system.subcarriers
         for name, writer in zip(names, writers):
             what = f"OFDM-IM frames as {'sent' if name.endswith('tx') else 'received'} on hop {name[3]}; N0 = 1"
             labels = (f"frame {frame}, packet {packet}" for frame, packet in enumerate(packet_of))
             writer.describe(drafts[f"{name}.sigmf-meta"], what, rate, length, labels)
         if point.keys["weights"]:
             shutil.copyfile(point.given["weights"].path, drafts[WEIGHTS])
+        if isinstance(system.scheme, Codebook):
+            with drafts[CODEBOOK].open("wb") as copy:
+                np.save(copy, system.scheme.book.given)
         keys = {key: value for key, value in point.keys.items() if value is not None and key not in STOP_KEYS}
         manifest = {"format": FORMAT, "version": __version__, "bytes": len(payload), "crc32": zlib.crc32(payload)}
         drafts[MANIFEST].write_text(json.dumps(manifest | {"frames": len(packet_of), "keys": keys}, indent=2) + "\n")

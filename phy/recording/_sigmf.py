@@ -37,7 +37,6 @@ class Writer:
 
     def describe(self, path: Path, description: str, sample_rate: float, frame: int, labels: Iterable[str]) -> None:
         """Write the metadata, with an annotation for each frame of `frame` samples."""
-        check_sample_rate(sample_rate)
         recording = sigmf.SigMFFile(
             global_info={
                 "core:datatype": "cf32_le",

@@ -30,6 +30,32 @@ def test_the_payload_returns_from_the_last_recording_alone(record, cli, rng, key
     assert cli("decode", "rec", "--out", "got")[0] == 0 and Path("got").read_bytes() == payload
 
 
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"scheme": "classic", "patterns": "1100 0110 0011 1001", "interleave": True, "detector": "llr"},
+        {"scheme": "classic", "group": 8, "patterns": "balanced", "detector": "greedy", "hops": 1},
+        {"scheme": "dual_mode", "modulation": "16qam", "csi": "ls"},
+        {"scheme": "multi_mode", "interleave": True},
+        {"scheme": "iq", "patterns": "100 010", "subcarriers": 9},
+        {"scheme": "coordinate_interleaved", "modulation": "bpsk"},
+        {"scheme": "spread", "channel": "iid"},
+        {"scheme": "codebook", "codebook": [[1, -2], [0, 1], [3, 3], [-1, 0]]},
+        {"scheme": "codebook", "codebook": [[1], [-1]]},
+        {"scheme": "codebook", "codebook": "books.npz", "codebook_variable": "good", "interleave": True},
+    ],
+    ids=lambda keys: keys["scheme"],
+)
+def test_every_scheme_with_groups_is_recorded_and_decoded_at_any_scale(record, cli, rng, keys):
+    np.savez("books.npz", good=rng.normal(size=(32, 4)) + 1j * rng.normal(size=(32, 4)), other=np.eye(4))
+    record(payload := rng.bytes(700), **keys)
+    Path("books.npz").unlink()
+    assert cli("decode", "rec", "--out", "got")[0] == 0 and Path("got").read_bytes() == payload
+    received = f"rec/hop{keys.get('hops', 2)}-rx.sigmf-data"
+    (np.fromfile(received, np.complex64) / 7).tofile(received)
+    assert cli("decode", "rec", "--out", "scaled")[0] == 0 and Path("scaled").read_bytes() == payload
+
+
 def test_a_megabyte_returns_byte_for_byte(record, cli, rng):
     record(payload := rng.bytes(1_000_000), selected=8, modulation="256qam")
     assert cli("decode", "rec", "--out", "got")[0] == 0 and Path("got").read_bytes() == payload
@@ -88,3 +114,5 @@ def test_a_sample_rate_beyond_sigmf_is_refused_and_the_folder_stays(record, refu
     before = {path: path.read_bytes() for path in Path("rec").iterdir()}
     err = refused("record", "s.toml", "--set", "spacing_khz=1e9", "--payload", "s.toml", "--out", "rec")
     assert "spacing_khz" in err and {path: path.read_bytes() for path in Path("rec").iterdir()} == before
+    refused("record", "s.toml", "--set", "spacing_khz=1e9", "--payload", "s.toml", "--out", "new")
+    assert not Path("new").exists()
