@@ -49,7 +49,7 @@ class Ldpc(CodePart):
         if isinstance(scheme, Grouped):
             return OneLevelCode(scheme, self.block_frames, make_code)
         assert isinstance(scheme, Slotted)
-        return TwoLevelCode(scheme, selected, self.block_frames, make_code)
+        return TwoLevelCode(scheme, selected, self.block_frames, partial(make_code, width=scheme.constellation.bits))
 
 
 CODES: list[type[CodePart]] = [CodePart, Ldpc]

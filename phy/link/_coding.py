@@ -83,7 +83,7 @@ class OneLevelCode(FrameCode):
 
     def __init__(self, scheme: Grouped, block_frames: int, make_code: Callable[[int, str], Code]) -> None:
         self.block_frames, self._scheme = block_frames, scheme
-        self._code = _Interleaved(make_code(block_frames * scheme.groups * scheme.word_bits, "words'"))
+        self._code = _Interleaved(make_code(block_frames * scheme.groups * scheme.word_bits, "word"))
         self.bits = self._code.k
 
     def encode(self, message: Message) -> Groups:

@@ -130,7 +130,8 @@ def _warn_of_floor(rate: float, block_frames: int, n: int, width: int | None) ->
 def make_ldpc(rate: float, block_frames: int, n: int, level: str, width: int | None = None) -> Ldpc:
     """The code of this rate for the n `level` bits of a block, or the reason why there is none.
 
-    Without `width`, the bits of a symbol, a refusal names a size that suits every modulation.
+    `level` is "index" or "symbol", or "word" for the only codeword of a scheme with groups. Without `width`, the bits
+    of a symbol, a refusal names a size that suits every modulation.
     """
     if not 1 / 5 <= rate <= 0.95:
         raise InputError(f"code_rate = {rate:g}, but the 5G LDPC encoder takes rates from 0.2 to 0.95")
@@ -148,8 +149,8 @@ def make_ldpc(rate: float, block_frames: int, n: int, level: str, width: int | N
         if level == "index":
             _warn_of_floor(rate, block_frames, n, width)
         return Ldpc(k, n)
-    better = _suitable(rate, block_frames, n, level, width)
+    better, verb = _suitable(rate, block_frames, n, level, width), "use" if level == "word" else "select"
     raise InputError(
         f"with block_frames = {block_frames} the {level} bits' codeword carries {k} information bits, {fault}; "
-        + (f"block_frames = {better} works" if better else "select fewer subcarriers")
+        + (f"block_frames = {better} works" if better else f"{verb} fewer subcarriers")
     )

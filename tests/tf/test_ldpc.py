@@ -8,6 +8,8 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 import phy
+from phy.scenario._points import Builder
+from phy.scenario._scenario import load
 from phy.tf._ldpc import Ldpc, make_ldpc
 
 
@@ -54,3 +56,36 @@ def test_the_floor_that_puncturing_leaves_is_announced():
         table = phy.simulate(code="ldpc", code_rate=0.95, frames=256 * 200, **keys)
     announced = float(re.search(r"about ([\d.]+)%", str(caught[0].message))[1]) / 100
     assert abs(table.bler[0] - announced) < 4 * np.sqrt(announced * (1 - announced) / 200)
+
+
+@pytest.mark.parametrize(
+    ("keys", "block_frames"),
+    [
+        ({"scheme": "classic", "patterns": "balanced", "csi": "ls", "pilots": 8}, 40),
+        ({"scheme": "dual_mode", "channel": "multipath", "interleave": True}, 24),
+        ({"scheme": "multi_mode", "domain": "time"}, 20),
+        ({"scheme": "iq", "hop2_gain_db": 3}, 30),
+        ({"scheme": "coordinate_interleaved"}, 40),
+        ({"scheme": "spread", "hops": 1}, 40),
+        ({"scheme": "codebook", "codebook": np.exp(1j * np.outer(range(32), [0.2, 1, 1.8, 2.6]))}, 48),
+    ],
+    ids=lambda value: value["scheme"] if isinstance(value, dict) else "",
+)
+def test_schemes_with_groups_decode_where_their_information_allows(keys, block_frames):
+    """All have blocks of 960 bits, and so share one decoder."""
+    sizes = {"subcarriers": 16, "frames": 10 * block_frames, "workers": 1}
+    low, high = phy.simulate(**keys, **sizes, code="ldpc", block_frames=block_frames, ebn0_db=[-1, 10]).itertuples()
+    assert high.bits == 10 * 480 and (low.bler, high.bler) == (1, 0) and np.isnan(high.ber_bound)
+    assert high.snr_db == pytest.approx(10 + 10 * np.log10(480 / block_frames))
+    assert phy.simulate(**keys, **sizes, snr_db=high.snr_db).ber[0] > 0.01
+
+
+@pytest.mark.filterwarnings("ignore::phy.SimulationWarning")
+@pytest.mark.parametrize("keys", [{"scheme": "classic"}, {"modulation": "256qam", "selected": 10, "code_rate": 0.9}])
+def test_the_size_that_a_refused_run_names_is_accepted(keys):
+    keys = keys | {"code": "ldpc", "snr_db": 10}
+    with pytest.raises(phy.InputError, match="too long") as refusal:
+        phy.simulate(**keys, block_frames=5000)
+    better = int(re.search(r"block_frames = (\d+) works", str(refusal.value))[1])
+    (point,) = Builder(print).points(load(None, keys | {"block_frames": better}))
+    assert point.system.block == better
