@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from phy._errors import InputError
-from phy.readers._stored import Array, Stored
+from phy.readers._stored import Array, Stored, rises_evenly
 
 Leaves = dict[str, list[Array]]  # by name: one array, or pieces that cannot be stacked
 
@@ -26,20 +26,20 @@ def gathered(elements: Iterable[Leaves]) -> Leaves:
 
 
 def _alike(pieces: list[Array]) -> list[Array]:
-    """Beside complex elements a real one is something else, such as frequencies, unless it is all zero."""
+    """Without axes of frequencies or times. Beside complex elements any real one is such, unless it is all zero."""
     if not any(piece.dtype.kind == "c" for piece in pieces):
-        return pieces
+        return [piece for piece in pieces if not rises_evenly(piece)] or pieces
     return [piece for piece in pieces if piece.dtype.kind == "c" or not piece.any()]
 
 
 def cell_arrays(path: Path, leaves: Leaves) -> Iterator[Stored]:
     for name, found in leaves.items():
-        pieces = gathered([{name: _alike(found)}])[name]
+        pieces = gathered([{name: (alike := _alike(found))}])[name]
         array = max(pieces, key=lambda piece: (piece.ndim, piece.size))
         dtype = np.result_type(*{piece.dtype for piece in pieces})
         stored = Stored(path, name, array.shape, dtype, partial(np.asarray, array))
-        if others := len(found) - len(_alike(found)):
-            stored = replace(stored, doubts=(f"left out {others} real cells of {len(found)}, beside complex ones",))
+        if others := len(found) - len(alike):
+            stored = replace(stored, doubts=(f"left out {others} real cells of {len(found)}, unlike the others",))
         if len(pieces) > 1:
             stored = replace(stored, shape=(len(pieces), *array.shape), pieces=tuple(pieces))
         elif array.ndim == 3 and 1 in array.shape[1:] and stored.long_axes:  # a vector an element
@@ -47,11 +47,13 @@ def cell_arrays(path: Path, leaves: Leaves) -> Iterator[Stored]:
         yield stored
 
 
-def joined(stored: Stored, axis: int | None, subcarriers: int | None) -> Stored:
+def joined(stored: Stored, axis: int | None, subcarriers: int | None, taps: bool) -> Stored:
     """Cells of unequal shapes as one array. Axis 0 counts the snapshots; the subcarriers keep their axis."""
     described = f"{stored.where} has {stored.outline}"
     if axis is not None and not 0 < axis < len(stored.shape):
         raise InputError(f"{described}, so axis must be from 1 to {len(stored.shape) - 1}; axis 0 counts the cells")
+    if taps:
+        return _padded(stored, axis)
     lengths = set.intersection(*(set(piece.shape) for piece in stored.pieces)) - {1}
     if subcarriers is None and axis is None and len(lengths) != 1:
         example = max(lengths or stored.shape[1:])
@@ -67,16 +69,38 @@ def joined(stored: Stored, axis: int | None, subcarriers: int | None) -> Stored:
             rows.append(np.moveaxis(piece, places[-1] - 1, -1).reshape(-1, length))
     if not rows:
         raise InputError(f"{described}, with no axis of subcarriers = {length}; set subcarriers to its length")
-    place, missing = axis or places[0], len(stored.pieces) - len(rows)
-    shape = (sum(map(len, rows)), *[1] * (place - 1), length)
+    missing = len(stored.pieces) - len(rows)
     doubt = f"left out {missing} cells of {len(stored.pieces)}, which have no axis of subcarriers = {length}"
+    second = stored.second and joined(stored.second, axis, subcarriers, taps)
+    return _stacked(stored, rows, axis or places[0], (doubt,) * bool(missing), second)
+
+
+def _padded(stored: Stored, axis: int | None) -> Stored:
+    """Impulse responses may differ in length. Those of a vector lie along it, and those of a matrix along its rows."""
+    if axis is None and len(stored.shape) > 3:
+        raise InputError(f"{stored.where} has {stored.outline}; set axis, from 1 to {len(stored.shape) - 1}")
+    place, rows = axis or len(stored.shape) - 1, []
+    for piece in stored.pieces:
+        piece = piece.reshape(piece.shape + (1,) * (place - piece.ndim))
+        along = int(np.argmax(piece.shape)) if axis is None and piece.size in piece.shape else place - 1
+        rows.append(np.moveaxis(piece, along, -1).reshape(-1, piece.shape[along]))
+    shortest, longest = (extreme(row.shape[1] for row in rows) for extreme in (min, max))
+    doubt = f"its cells have {shortest} to {longest} taps on axis {place}, and are padded with zeros; if not, set axis"
+    rows = [np.pad(row, ((0, 0), (0, longest - row.shape[1]))) for row in rows]
+    return _stacked(
+        stored, rows, place, (doubt,) * (shortest < longest), stored.second and _padded(stored.second, axis)
+    )
+
+
+def _stacked(stored: Stored, rows: list[Array], place: int, doubts: tuple[str, ...], second: Stored | None) -> Stored:
+    shape = (sum(map(len, rows)), *[1] * (place - 1), rows[0].shape[1])
     return replace(
         stored,
         shape=shape,
         read=lambda: np.concatenate(rows).reshape(shape),
         usual_axis=place,
         remarks=(*stored.remarks, f"joined from {stored.outline}"),
-        doubts=stored.doubts + (doubt,) * bool(missing),
-        second=stored.second and joined(stored.second, axis, subcarriers),
+        doubts=stored.doubts + doubts,
+        second=second,
         pieces=(),
     )

@@ -1,5 +1,6 @@
 """Which of a file's arrays is the channel, and which of its axes are the subcarriers."""
 
+import math
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 from phy._errors import InputError
 from phy._text import shown, suggestion
 from phy.readers._names import paired
+from phy.readers._pivot import names_position
 from phy.readers._stored import Stored
 
 
@@ -39,7 +41,7 @@ def choose_array(
         rivals = [a for a in likely if a is not chosen and len(a.long_axes) > 1 and _has_axis(a, width)]
     else:
         rivals = [a for a in candidates if a.is_complex and (subcarriers is None or _has_axis(a, subcarriers))]
-    if rivals:
+    if rivals := [a for a in rivals if a.is_complex or not _is_axis(a.name)]:
         doubts.append(
             f'it is taken for the channel, and not {_listed(rivals)}; settle that with variable = "{chosen.name}"'
         )
@@ -56,13 +58,17 @@ def _named(arrays: list[Stored], variable: str) -> list[Stored]:
     return []
 
 
+def _is_axis(name: str) -> bool:
+    return (last := re.split(r"[./]", name)[-1]) in ("f", "t") or names_position(last)
+
+
 def _has_axis(array: Stored, length: int | None) -> bool:
     return any(length in part.shape for part in array.pieces or (array,))
 
 
 def _likeliest(arrays: list[Stored]) -> str:
-    """Of a network analyser's traces, S21 is the one through the channel."""
-    return next((array.name for array in arrays if "s21" in array.name.lower()), arrays[0].name)
+    """Of a network analyser's traces, S21 is the one through the channel. Otherwise the largest."""
+    return max(arrays, key=lambda array: ("s21" in array.name.lower(), math.prod(array.shape))).name
 
 
 def _listed(arrays: list[Stored]) -> str:
@@ -91,10 +97,10 @@ def choose_axis(stored: Stored, axis: int | None, subcarriers: int | None, short
         axis = stored.usual_axis
     elif len(shape) <= 2 or len(long_axes) <= 1:
         axis = max(long_axes, default=0)
-    elif shortest == 1:
-        raise InputError(f"{described}, so the axis of the taps is ambiguous; set axis (from 0)")
     else:
-        raise InputError(f"{described}, so the subcarrier axis is ambiguous; set subcarriers or axis (from 0)")
+        what, keys = ("taps", "axis") if shortest == 1 else ("subcarriers", "subcarriers or axis")
+        choices = ", ".join(f"axis = {a} for {shape[a]}" for a in long_axes)
+        raise InputError(f"{described}, so the axis of the {what} is ambiguous; set {keys}: {choices} {what}")
     assert axis is not None
     if stored.only_axis and axis != 0:
         raise InputError(f"{stored.where} has {shape[0]} subcarriers, a line each; leave out subcarriers and axis")

@@ -10,7 +10,7 @@ from phy._errors import InputError
 from phy._text import shown
 from phy.readers._names import IMAGINARY, PARTS, PHASE, REAL, tokens, words
 from phy.readers._pivot import SUBCARRIER, names_position, pivot
-from phy.readers._stored import Array, Shape, Stored
+from phy.readers._stored import Array, Shape, Stored, rises_evenly
 from phy.readers._text import Table, all_whole, counts, is_aside, rises_above
 
 _SIGNS = {"m", "n", "p", "neg", "pos", "minus", "plus", "dc"}
@@ -23,10 +23,11 @@ def table_arrays(table: Table, measured: bool) -> list[Stored]:
     columns = [c for c in range(table.values.shape[1]) if not headings or not is_aside(headings[c])]
     numbered = [name for name, members in _families(table, columns).items() if len(members) > 1]
     found = None
-    if measured and headings and not any(words(name) & SUBCARRIER for name in numbered):
-        values = [c for c in columns if not names_position(headings[c]) and not _is_text(table, c)]
-        found = pivot(table, values, wide=len(values) > 2 and bool(numbered))
-    arrays = _by_lines(table, columns, measured) if found is None else _by_subcarriers(table, *found)
+    if measured and not any(words(name) & SUBCARRIER for name in numbered):
+        headed = table if headings else replace(table, headings=[f"column {c + 1}" for c in columns])
+        values = [c for c in columns if not names_position(headed.headings[c]) and not _is_text(table, c)]
+        found = pivot(headed, values, wide=len(values) > 2 and bool(numbered))
+    arrays = _by_lines(table, columns, measured) if found is None else _by_subcarriers(*found)
     if not arrays:
         raise InputError(f"{table.path}: by their headings, none of its columns is a channel; rename those that are")
     return arrays
@@ -106,8 +107,9 @@ def _traces(table: Table, grid: Array, columns: list[int]) -> list[Stored]:
     for name, members in _families(table, columns).items():
         traces = [_array(table, table.headings[c], grid, np.array(c), 0) for c in members]
         if len(members) > 1 and not all(_S_PARAMETER.search(trace.name) for trace in traces):
-            lines = np.tile(grid, len(members))
-            whole = _array(table, name, lines, np.repeat(_in_order(table, members), grid.shape[1]), 0)
+            whole = _array(
+                table, name, grid if grid.shape[1] == 1 else grid[..., None], np.array(_in_order(table, members)), 0
+            )
             doubt = (
                 f"its {len(members)} columns are read as snapshots of one channel; to take one, name it with variable"
             )
@@ -133,8 +135,9 @@ def _by_lines(table: Table, columns: list[int], measured: bool) -> list[Stored]:
             del members[0]
         elif counts(first) and len(first) >= 8 and not counts(rest[:, 0]):
             doubts.append(f"column {members.pop(0) + 1} counts the lines, and is left out")
-        elif rises_above(first, rest):
-            doubts.append(f"column {members.pop(0) + 1} rises as times or frequencies do, and is left out")
+        elif rises_above(first, rest) or (rises_evenly(first) and not all_whole(rest) and not rises_evenly(rest[:, 0])):
+            turn = " (axis = 0 makes each line a subcarrier)" * (len(members) > 3)
+            doubts.append(f"column {members.pop(0) + 1} rises as times or frequencies do, and is left out{turn}")
     left = sorted({*range(table.values.shape[1])} - {c for members in families.values() for c in members})
     listed = ", ".join(
         shown(table.headings[c]) if table.headings and table.headings[c] else str(c + 1) for c in left[:6]
@@ -146,6 +149,8 @@ def _by_lines(table: Table, columns: list[int], measured: bool) -> list[Stored]:
         grid = _grid(table, members, in_order=len(families) > 1)
         usual_axis = 1 if grid.ndim == 1 and len(members) > 1 else None
         array = _array(table, name, lines.reshape(-1, *[1] * grid.ndim), grid, usual_axis)
+        if len(families) > 1:
+            array = replace(array, name=name or f"{table.headings[members[0]]}…")
         arrays.append(array if len(families) > 1 or words(name) & PARTS - {"r", "i"} else replace(array, name=""))
     traces = [c for members in families.values() for c in members if table.headings and len(members) > 1]
     singles = (_array(table, table.headings[c], lines[:, None], np.array([c]), None) for c in traces[:64])

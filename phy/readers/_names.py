@@ -6,12 +6,13 @@ from functools import lru_cache
 
 from phy.readers._stored import Stored
 
-REAL, IMAGINARY = {"re", "real", "r", "i"}, {"im", "imag", "imaginary", "q", "i"}
+REAL, IMAGINARY = {"re", "real", "r", "i", "inphase"}, {"im", "imag", "imaginary", "q", "i", "quadrature"}
 DECIBELS, DEGREES, RADIANS = {"db", "dbm", "logmag"}, {"deg", "degree", "degrees"}, {"rad", "radian", "radians"}
 MAGNITUDE = {"mag", "magnitude", "magnitudes", "amp", "ampl", "amplitude", "amplitudes", "abs", "gain"} | DECIBELS
-PHASE = {"phase", "phases", "pha", "ph", "phi", "angle", "angles", "ang", "arg"} | DEGREES | RADIANS
+PHASE = {"phase", "phases", "pha", "ph", "phi", "theta", "angle", "angles", "ang", "arg"} | DEGREES | RADIANS
 PARTS = REAL | IMAGINARY | MAGNITUDE | PHASE
 TAPS = {"cir", "taps", "tap", "impulse", "delay", "tau"}
+POWER = {"power", "powers", "pwr", "psd", "pdp"}
 _FILLERS = {"part", "lin", "linear", "log", "unwrapped"}
 _ANY_PART = "|".join(sorted(PARTS, key=len, reverse=True))
 _GLUED = re.compile(rf"(h|csi|cfr|cir)({_ANY_PART})|(real|imag|re|im|abs|mag|amp|phase)(h|csi|cfr|cir)")
@@ -25,6 +26,7 @@ def tokens(name: str) -> list[str]:
     (['csi', 'Amp', 'db'], ['H', 're'], ['S', '21', 'deg'])
     """
     name = re.sub(r"dB(m?)", r" db\1 ", name).replace("°", " deg ")
+    name = re.sub(r"(?i)(?<![a-z])in[-_ ]?phase", "inphase", name)
     name = re.sub(r"(CSI|CFR|CIR)(?=[a-z])", r"\1 ", name)
     found = []
     for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_]+", name):
@@ -66,9 +68,9 @@ def paired(arrays: list[Stored]) -> list[Stored]:
     for first_marks, second_marks in ((REAL - {"i"}, IMAGINARY), ({"i"}, IMAGINARY - {"i"}), (MAGNITUDE, PHASE)):
         real = [array for array in arrays if not array.is_complex and array not in parts]
         seconds = {stem.lower(): a for a in real if (stem := _stem(a.name, second_marks)) is not None}
-        for first in real:
-            stem = _stem(first.name, first_marks)
-            second = None if stem is None else seconds.get(stem.lower())
+        firsts = {a: stem for a in real if (stem := _stem(a.name, first_marks)) is not None}
+        for first, stem in firsts.items():
+            second = seconds.get(stem.lower(), seconds.get("") if len(firsts) == 1 else None)  # csi_amp and phase
             if second is not None and second is not first and _shapes(first) == _shapes(second):
                 name = stem if stem and stem not in names else f"{first.name}+{second.name}"
                 wholes.append(_whole(name, first, second, polar=first_marks is MAGNITUDE))

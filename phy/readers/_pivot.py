@@ -1,12 +1,14 @@
 """Tables in which a line holds one subcarrier: a sweep with a frequency a line, or a log with a value a line."""
 
+import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from phy._errors import InputError
 from phy._text import shown
-from phy.readers._names import PARTS, words
+from phy.readers._names import PARTS, TAPS, words
 from phy.readers._stored import Array
 from phy.readers._text import Table, is_aside
 
@@ -22,13 +24,13 @@ def names_position(heading: str) -> bool:
     return bool(found & (SUBCARRIER | _FREQUENCY)) and not found & PARTS and not any(map(str.isdigit, heading))
 
 
-def pivot(table: Table, columns: list[int], wide: bool) -> tuple[Array, list[int], str] | None:
-    """The lines as [subcarrier, snapshot], the `columns` that hold values, and the heading that orders them.
+def pivot(table: Table, columns: list[int], wide: bool) -> tuple[Table, Array, list[int], str] | None:
+    """The table with its doubts, its lines as [subcarrier, snapshot], the `columns` of values, and what orders them.
 
     None means a snapshot a line. A table that could be `wide`, with a subcarrier a column, is taken for
     that if its lines make no full grid.
     """
-    for column, positions in _positions(table, columns):
+    for column, positions, doubt in _positions(table, columns):
         heading, times = shown(table.headings[column]), np.bincount(positions)
         if len(times) < 2 or (wide and times.min() != times.max()):
             continue
@@ -52,28 +54,57 @@ def pivot(table: Table, columns: list[int], wide: bool) -> tuple[Array, list[int
         grid = np.lexsort((repeats, snapshots, positions)).reshape(len(times), -1)
         if grid.shape[1] == 1 and (np.diff(grid[:, 0]) % len(grid) == 1).all():  # an FFT's order is kept
             grid = np.sort(grid, axis=0)
-        return grid, values, table.headings[column]
+        return replace(table, doubts=table.doubts + (doubt,) * bool(doubt)), grid, values, table.headings[column]
     return None
 
 
-def _positions(table: Table, columns: list[int]) -> Iterator[tuple[int, Array]]:
-    """The columns that could give each line's subcarrier, the likeliest first, with those subcarriers from 0."""
+def _positions(table: Table, columns: list[int]) -> Iterator[tuple[int, Array, str]]:
+    """The columns that could give each line's subcarrier, the likeliest first, with those from 0 and any doubt."""
     named = [c for c, heading in enumerate(table.headings) if names_position(heading)]
     for c in sorted(named, key=lambda c: not words(table.headings[c]) & SUBCARRIER):
-        if np.isfinite(table.values[:, c]).all():
-            yield c, _ranks(table.values[:, c])
-        elif np.isfinite(table.values[:, c]).any():
-            raise InputError(f"{table.path}: {table.flaw(int(np.argmin(np.isfinite(table.values[:, c]))), c)}")
+        if np.isfinite(places := _numbers(table, c)).all():
+            steps = np.diff(np.unique(places.real))
+            uneven = words(table.headings[c]) & TAPS and not np.allclose(steps, steps[:1], 0.01, 0)
+            doubt = "its delays are unevenly spaced, but each is read as the next tap; give every sample a line"
+            yield c, _ranks(places), doubt if uneven else ""
+        elif np.isfinite(places).any():
+            raise InputError(f"{table.path}: {table.flaw(int(np.argmin(np.isfinite(places))), c)}")
     counters = [c for c, heading in enumerate(table.headings) if heading and {heading.lower()} <= _COUNTER]
     traces = [table.headings[c] for c in columns if c not in counters]
     if len(traces) == 1 or (len(traces) == 2 and all(words(heading) & PARTS for heading in traces)):
         for c, heading in sorted(enumerate(table.headings), key=lambda item: item[0] not in counters):
             ranks = _ranks(table.values[:, c])
             if c in counters and 1 < ranks.max() + 1 < len(ranks):
-                yield c, ranks
+                yield c, ranks, ""
             elif is_aside(heading) and words(heading) & _SNAPSHOT and 1 < ranks.max() + 1 <= len(ranks) / 2:
-                yield c, _occurrences(ranks)
-        yield from ((c, _ranks(table.values[:, c])) for c in counters if c in columns)
+                yield c, _occurrences(ranks), ""
+        yield from ((c, _ranks(table.values[:, c]), "") for c in counters if c in columns)
+    if len(columns) <= 12 and len(table.values) >= 16:
+        yield from _unnamed(table, columns, counters)
+
+
+def _unnamed(table: Table, columns: list[int], counters: list[int]) -> Iterator[tuple[int, Array, str]]:
+    """Without a telling name: beside one trace, columns that hold each of their values equally often are keys."""
+    ranks = {c: _ranks(table.values[:, c]) for c in columns if not words(table.headings[c]) & PARTS}
+    times = {c: np.bincount(ranks[c]) for c in ranks}
+    keys = [c for c in ranks if times[c].min() == times[c].max() > 1]
+    if 1 <= len(columns) - len(keys) <= 2 and (long := [c for c in keys if len(times[c]) >= 4]):
+        c = max(long, key=lambda c: (c in counters, len(times[c]) >= 8, c))
+        yield (
+            c,
+            ranks[c],
+            f"{shown(table.headings[c])} is taken for the subcarriers; if not, head their column so: subcarrier",
+        )
+
+
+def _numbers(table: Table, column: int) -> Array:
+    """A column's values, or those in labels such as sc0, sc1, … and 2412 MHz."""
+    cells = table.values[:, column]
+    if np.isfinite(cells).any():
+        return cells
+    found = [re.findall(r"(?:(?<![A-Za-z])-)?\d+(?:\.\d+)?", text) for text in table.texts]
+    numbers = np.array([np.nan, *(float(each[0]) if len(each) == 1 else np.nan for each in found)])
+    return numbers[np.nan_to_num(cells.imag, posinf=0, neginf=0).astype(int)]
 
 
 def _could_be_key(table: Table, column: int, values: list[int]) -> bool:

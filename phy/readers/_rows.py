@@ -63,16 +63,18 @@ def check_values(stored: Stored, array: Array, axis: int, kept: Int, holds: str 
     if not signed and (found := find(array, axis, kept, lambda x: x < 0)):
         place, bins, always = found
         advice = (
-            'for decibels add holds = "db"; save interleaved I/Q as complex values, or under the headings re and im'
+            'for decibels add holds = "db", and for real taps holds = "taps"; '
+            "save interleaved I/Q as complex values, or under the headings re and im"
         )
         advice = f'for both its parts, set variable = "{stored.part_of}"' if stored.part_of else advice
+        advice = 'if its magnitudes are decibels, add holds = "db"' if stored.polar else advice
         raise InputError(
             f"{stored.where} is real with negative values, first at {list(place)}: {cure(bins, always, advice)}"
         )
 
 
-def canonical(where: str, rows: Rows, count: int, width: int) -> tuple[Array, str]:
-    """The snapshots that are not all zero, and their digest, in an order that depends on their values alone.
+def canonical(where: str, rows: Rows, count: int, width: int) -> tuple[Array, Int, str]:
+    """The snapshots that are not all zero, their numbers and their digest, in an order set by their values alone.
 
     So the same measurements give the same counts, however a file's axes were arranged.
     """
@@ -101,4 +103,4 @@ def canonical(where: str, rows: Rows, count: int, width: int) -> tuple[Array, st
             digest.update(plain(part := rows(numbers)).data)
             yield part
 
-    return assembled(digested, (len(order), width), dtype), digest.hexdigest()
+    return assembled(digested, (len(order), width), dtype), order, digest.hexdigest()

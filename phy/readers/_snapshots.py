@@ -10,12 +10,12 @@ import numpy as np
 
 from phy._arrays import Complex, Int, one_of
 from phy._errors import InputError
-from phy.readers._alarms import alarms, sample, tap_alarms
+from phy.readers._alarms import alarms, axis_alarms, tap_alarms
 from phy.readers._arrays import open_arrays
 from phy.readers._cells import joined
 from phy.readers._choice import choose_array, choose_axis
 from phy.readers._exclusion import kept_subcarriers
-from phy.readers._names import DECIBELS, PHASE, TAPS, says
+from phy.readers._names import DECIBELS, PHASE, says
 from phy.readers._rows import canonical, check_values, rows_of
 from phy.readers._stored import Array, Stored, check_size
 from phy.readers._values import Values
@@ -70,21 +70,22 @@ class ChannelFiles:
     ) -> Snapshots:
         wanted = None if holds == "taps" else size
         stored = choose_array(path, self.arrays(path), variable, wanted)
-        stored = joined(stored, axis, wanted) if stored.pieces else stored
+        stored = joined(stored, axis, wanted, holds == "taps") if stored.pieces else stored
         shape = list(stored.shape)
         if holds != "db" and not stored.is_complex and not says(stored, DECIBELS):
             stored = _two_parts(stored, axis, wanted)
+        by_custom = axis is None and wanted is None
         axis = choose_axis(stored, axis, wanted, shortest=1 if holds == "taps" else 2)
         length = size or max(2, stored.shape[axis])
         if length < stored.shape[axis]:
             raise InputError(
                 f"{stored.where} has {stored.shape[axis]} taps on axis {axis}, more than subcarriers = {length}; "
-                "raise subcarriers, or set axis"
+                f"make it subcarriers = {stored.shape[axis]} or more, or set axis"
             )
         kept = kept_subcarriers(stored.where, exclude, length)
         key = (path, stored.name, axis, length, holds, kept.tobytes())
         if key not in self._made:
-            made, doubts = _snapshots(stored, axis, length, kept, holds)
+            made, doubts = _snapshots(stored, axis, length, kept, holds, by_custom)
             self._made[key], count = made, math.prod(stored.shape) // stored.shape[axis]
             remarks = f" ({', '.join(stored.remarks)})" if stored.remarks else ""
             found = f"{stored.shape[axis]} {'taps' if holds == 'taps' else 'subcarriers'} on axis {axis}"
@@ -95,9 +96,6 @@ class ChannelFiles:
                 self._warn(
                     f"{stored.where} is real, and is read as {'real taps' if holds == 'taps' else 'amplitudes |h|'}"
                 )
-            some = sample(made.values, length)
-            doubts += tap_alarms(some) if made.are_taps else []
-            doubts += alarms(made.responses_of(some), kept, length, holds, says(stored, TAPS))
             if dropped := count - len(made.values):
                 doubts.insert(0, f"dropped {dropped} all-zero snapshots of {count}")
             for doubt in (*stored.doubts, *doubts):
@@ -111,17 +109,19 @@ def _two_parts(stored: Stored, axis: int | None, subcarriers: int | None) -> Sto
     if len(pairs) <= (axis is None and subcarriers == 2) or len(stored.long_axes) < 2 or stored.part_of:
         return stored
     array = stored.load()
-    if not -np.inf < np.fmin.reduce(array, axis=None) < 0:
-        return stored
     pair = pairs[0] if pairs[0] == 0 and pairs[-1] < array.ndim - 1 else pairs[-1]
     real, imaginary = np.split(array, 2, pair)
+    polar = "save magnitude and phase as two arrays of those names"
+    if not -np.inf < np.fmin.reduce(array, axis=None) < 0:
+        turn = np.fmax.reduce(imaginary, axis=None) / np.array([2 * np.pi, 360])
+        angles = (np.abs(turn - 0.991) < 0.01).any()
+        doubt = f"axis {pair} counts as snapshots, though its second half could be angles; {polar}"
+        return replace(stored, doubts=(*stored.doubts, doubt)) if angles else stored
     doubt = f"it is real with negative values, so axis {pair}, of length 2, is read as real and imaginary parts"
     if len(pairs) > 1:
         doubt += f"; axes {pairs} have that length, so save complex values to be sure"
-    if not np.fmin.reduce(real, axis=None) < 0:
-        doubt += "; if they are magnitude and phase, save them as two arrays of those names"
-    elif (array < 0).mean() > 0.75:
-        doubt += '; if they are decibels, add holds = "db"'
+    if abs((some := np.nan_to_num(array.flat[: 2**16].astype(float))).mean()) > 0.1 * some.std():
+        doubt += f'. Its mean is far from zero: for decibels add holds = "db", or {polar}'
     others = [a for a in range(array.ndim) if a != pair and real.shape[a] > 1]
     second = replace(
         stored,
@@ -134,8 +134,8 @@ def _two_parts(stored: Stored, axis: int | None, subcarriers: int | None) -> Sto
         shape=real.shape,
         read=lambda: real,
         second=second,
-        usual_axis=others[-1] if array.ndim <= 3 or len(others) == 1 else None,
-        doubts=(*stored.doubts, doubt),
+        usual_axis=0 if stored.only_axis else others[-1] if array.ndim <= 3 or len(others) == 1 else None,
+        doubts=(*(earlier for earlier in stored.doubts if "read as snapshots" not in earlier), doubt),
     )
 
 
@@ -149,8 +149,10 @@ def _check_meaning(stored: Stored, holds: str | None) -> None:
         raise InputError(f"{stored.where} holds phases, going by its name; save magnitudes of the same shape beside it")
 
 
-def _snapshots(stored: Stored, axis: int, length: int, kept: Int, holds: str | None) -> tuple[Snapshots, list[str]]:
-    """The snapshots, and the guesses in them."""
+def _snapshots(
+    stored: Stored, axis: int, length: int, kept: Int, holds: str | None, by_custom: bool
+) -> tuple[Snapshots, list[str]]:
+    """The snapshots, and the doubts about them. `by_custom` says that no key chose the axis."""
     _check_meaning(stored, holds)
     values = Values(stored, holds == "db")
     used = np.arange(stored.shape[axis]) if holds == "taps" else kept
@@ -169,6 +171,10 @@ def _snapshots(stored: Stored, axis: int, length: int, kept: Int, holds: str | N
     count, width = math.prod(stored.shape) // stored.shape[axis], len(used if are_taps else kept)
     if transformed:
         check_size(stored.path, f"the DFT of {stored.name or 'the array'}", 16 * count * width)
-    array, digest = canonical(stored.where, rows, count, width)
+    array, order, digest = canonical(stored.where, rows, count, width)
     values.parts.clear()  # freed before the copy is looked at
-    return Snapshots(array, are_taps, kept, length, stored.name, axis, digest), values.doubts
+    made = Snapshots(array, are_taps, kept, length, stored.name, axis, digest)
+    sample = array[np.argsort(order[: max(16, 2**17 // length)])].astype(complex)  # any, since hashes order them
+    doubts = [*values.doubts, *(axis_alarms(stored, axis, sample) if by_custom else ())]
+    doubts += tap_alarms(sample) if are_taps else ()
+    return made, [*doubts, *alarms(stored, axis, made.responses_of(sample), kept, length, holds)]

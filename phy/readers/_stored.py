@@ -94,6 +94,14 @@ def from_parts(real: Array, imaginary: Array) -> Array:
     return whole
 
 
+def rises_evenly(values: Array) -> bool:
+    """Whether a vector is an axis of times or frequencies."""
+    if values.size < 4 or values.size not in values.shape or not np.isfinite(values).all() or values.imag.any():
+        return False
+    steps = np.diff(values.real.astype(float).ravel())
+    return bool(steps[0] > 0 and np.allclose(steps, steps[0], 0.01, 0))
+
+
 def check_size(path: Path, name: str, size: int) -> None:
     if size > MOST_BYTES:
         raise InputError(

@@ -22,6 +22,7 @@ _SPACED_SIGN = re.compile(r"(?<=[\d.])\s*([+-])\s+(?=[\d.])")  # MATLAB prints 1
 _COMMENT = re.compile(r"\s*([%!]|END\W*$|#(?!N/A|[A-Z/0]+[!?]))")  # a spreadsheet's #DIV/0! is no comment
 _BRACKETED_REAL = re.compile(r"\([^j)]*\)")  # how accounts write a negative number
 _RAW_LOG = re.compile(r"[,;\t][ \"]*\[ *(-?\d+[ ,]+){7}")  # a cell that holds a list of integers
+_S_IN_BRACKETS = re.compile(r"\bS[(\[]?(\d), ?(\d)[)\]]?")  # as field solvers write S21
 _NEVER = {"rssi", "rss", "label", "mac", "noise", "agc", "timestamp", "unnamed"}
 _UNLESS_NUMBERED = {"time", "t", "date", "index", "idx", "snapshot", "packet", "pkt", "frame", "row", "id", "seq"}
 _UNLESS_NUMBERED |= {"class", "address", "rate", "mcs", "snr", "word", "bits"}
@@ -164,7 +165,7 @@ def _numbers_columns(first: list[str], below: list[list[str]], measured: bool) -
 
 def _header(above: list[list[str]], first_data: int) -> list[str]:
     """Of the lines above the data, the one that marks the parts of complex numbers, or else the last."""
-    above = [[cell.strip() for cell in cells[: _filled(cells)]] for cells in above]
+    above = [[_S_IN_BRACKETS.sub(r"S\1\2", cell.strip()) for cell in cells[: _filled(cells)]] for cells in above]
     last = above[-1] if above else []
     if 2 * sum(bool(re.fullmatch(r"[-+(\s]*\d.*\d\s*[ij][)\s]*", cell)) for cell in last) > len(last):
         raise _Unreadable(
