@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 from phy._errors import SimulationWarning
 from phy.engine._process import Process
 from phy.engine._work import Outcome, Source, Task, perform, prepare_process
-from phy.readers._mapped import dumps_sharing
+from phy.readers._mapped import dumps_sharing, release_pages
 
 _WORTH_A_PROCESS = 2.0  # seconds of work left
 _MOST_DEATHS = 3  # after which lost processes are not replaced
@@ -107,3 +107,4 @@ class LocalWorkers:
             process.kill()
         wait([future for future in self._own.queued if not future.cancelled()], timeout=0.3)
         self._limits.restore_original_limits()
+        release_pages()

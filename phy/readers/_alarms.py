@@ -56,10 +56,10 @@ def _subcarriers(numbers: Int) -> str:
     return f"subcarrier {numbers[0]} is" if len(numbers) == 1 else f"subcarriers {spans(numbers)} are"
 
 
-def axis_alarms(stored: Stored, axis: int, rows: Complex) -> Iterator[str]:
+def axis_alarms(stored: Stored, axis: int, rows: Complex, filled: float) -> Iterator[str]:
     """What speaks against an axis that no key chose."""
     others = [other for other in stored.long_axes if other != axis]
-    if len(others) == 1 and not stored.only_axis and looks_transposed(rows):
+    if len(others) == 1 and not stored.only_axis and looks_transposed(rows, filled):
         yield f"it looks transposed; add axis = {others[0]} if it is, or else axis = {axis}"
 
 

@@ -17,13 +17,13 @@ def choose_array(
 ) -> Stored:
     arrays = [array for array in paired(arrays) if array.long_axes and 0 not in array.shape]
     candidates = [array for array in arrays if array.part_of is None]
-    doubts = []
+    doubts, key = [], "variable" if what == "channel" else f"{what}_variable"
     if variable is not None:
         named = _named(arrays, variable)
         if not named and any(array.name for array in candidates):
             hint = suggestion(variable, (array.name for array in arrays if array.name))
             raise InputError(f"{path}: has no array {shown(variable)}, only {_listed(candidates)}{hint}")
-        doubts += [] if named else [f"it is the only one, so variable = {shown(variable)} has no effect"]
+        doubts += [] if named else [f"it is the only one, so {key} = {shown(variable)} has no effect"]
         candidates = named or candidates
     if not candidates:
         raise InputError(f"{path}: holds no numeric array that could be a {what}; it is empty or has only scalars")
@@ -31,8 +31,7 @@ def choose_array(
     likely = [array for array in likely if _has_axis(array, subcarriers)] or likely
     chosen, *others = [array for array in likely if array.is_complex] or likely
     if others:
-        advice = f'name one with variable, as in variable = "{_likeliest([chosen, *others])}"'
-        advice = advice if what == "channel" else "save it alone"
+        advice = f'name one with {key}, as in {key} = "{_likeliest([chosen, *others])}"'
         raise InputError(f"{path}: several arrays could be the {what}: {_listed([chosen, *others])}; {advice}")
     if chosen.refusal:
         raise InputError(f"{path}: {chosen.refusal}")
@@ -43,7 +42,7 @@ def choose_array(
         rivals = [a for a in candidates if a.is_complex and (subcarriers is None or _has_axis(a, subcarriers))]
     if rivals := [a for a in rivals if a.is_complex or not _is_axis(a.name)]:
         doubts.append(
-            f'it is taken for the channel, and not {_listed(rivals)}; settle that with variable = "{chosen.name}"'
+            f'it is taken for the {what}, and not {_listed(rivals)}; settle that with {key} = "{chosen.name}"'
         )
     return replace(chosen, doubts=(*chosen.doubts, *doubts))
 

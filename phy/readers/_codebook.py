@@ -1,11 +1,12 @@
 """Codebooks, which share the formats of channel files and none of their guesses."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
 
 from phy._arrays import Complex
-from phy._errors import InputError
+from phy._errors import InputError, SimulationWarning
 from phy.readers._arrays import open_arrays
 from phy.readers._choice import choose_array
 from phy.readers._values import Values
@@ -17,8 +18,8 @@ def read_codebook(path: Path, variable: str | None = None) -> Complex:
     if stored.pieces or (len(stored.shape) > 2 and (len(stored.long_axes) > 2 or stored.shape[0] == 1)):
         raise InputError(f"{stored.where} has {stored.outline}, but a codebook is a matrix [word, subcarrier]")
     values = Values(stored)
-    if values.doubts:
-        raise InputError(f"{path}: {values.doubts[0]}")
+    for doubt in (*stored.doubts, *values.doubts):
+        warnings.warn(f"{stored.where}: {doubt}", SimulationWarning, stacklevel=2)
     words = values.of(*values.parts)
     if not np.isfinite(words).all():
         place = tuple(np.argwhere(~np.isfinite(words))[0].tolist())

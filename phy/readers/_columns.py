@@ -121,7 +121,10 @@ def _traces(table: Table, grid: Array, columns: list[int]) -> list[Stored]:
 
 def _by_lines(table: Table, columns: list[int], measured: bool) -> list[Stored]:
     """A snapshot a line: [snapshot, subcarrier], or more axes if the headings count antennas too."""
-    while len(columns) > 1 and (edge := next((c for c in (columns[0], columns[-1]) if _is_text(table, c)), -1)) >= 0:
+    texts = {c for c in columns if _is_text(table, c)}
+    for members in _families(table, columns).values():  # an empty sc7 is still one of sc0, sc1, …
+        texts -= {*members} if {*members} - texts else set()
+    while len(columns) > 1 and (edge := next((c for c in (columns[0], columns[-1]) if c in texts), -1)) >= 0:
         columns = [c for c in columns if c != edge]
     families = _side_by_side(table, columns)
     doubts = [
@@ -146,7 +149,7 @@ def _by_lines(table: Table, columns: list[int], measured: bool) -> list[Stored]:
     table = replace(table, remarks=(*table.remarks, *remarks), doubts=(*table.doubts, *doubts))
     arrays, lines = [], np.arange(len(table.values))
     for name, members in families.items():
-        grid = _grid(table, members, in_order=len(families) > 1)
+        grid = _grid(table, members, in_order=len(families) > 1 or (measured and _is_shuffled(table, members)))
         usual_axis = 1 if grid.ndim == 1 and len(members) > 1 else None
         array = _array(table, name, lines.reshape(-1, *[1] * grid.ndim), grid, usual_axis)
         if len(families) > 1:
@@ -167,6 +170,7 @@ def _side_by_side(table: Table, columns: list[int]) -> Families:
             if (
                 not others
                 and len(families) == 1
+                and not words(table.headings[c]) & PARTS - words(next(iter(families)))
                 and (around or table.headings[c].lower() == "dc" or _is_complex(table.values[:, c]))
             ):
                 members = next(iter(families.values()))
@@ -191,6 +195,15 @@ def _numbers(table: Table, members: list[int]) -> list[list[float]]:
 def _in_order(table: Table, members: list[int]) -> list[int]:
     """So that re0 goes with im0, wherever they stand."""
     return [c for _, c in sorted(zip(_numbers(table, members), members))]
+
+
+def _is_shuffled(table: Table, members: list[int]) -> bool:
+    """Whether the headings number the columns in another order, as sc0, sc1, sc10, sc2 do. An FFT's order is kept."""
+    if not table.headings or any(words(table.headings[c]) & _SIGNS for c in members):
+        return False
+    numbers = _numbers(table, members)
+    falls = sum(after < before for before, after in zip(numbers, [*numbers[1:], numbers[0]]))
+    return all(numbers) and len({*map(tuple, numbers)}) == len(members) and falls > 1
 
 
 def _grid(table: Table, members: list[int], in_order: bool) -> Array:

@@ -26,11 +26,21 @@ class _Mapping(mmap.mmap):
     descriptor: int
 
 
+_MAPPINGS: weakref.WeakSet[_Mapping] = weakref.WeakSet()
+
+
 def _attach(descriptor: int, shape: Shape, dtype: np.dtype[Any]) -> Array:
     mapping = _Mapping(descriptor, 0, access=mmap.ACCESS_READ)
     mapping.descriptor = os.dup(descriptor)
     weakref.finalize(mapping, os.close, mapping.descriptor)
+    _MAPPINGS.add(mapping)
     return np.ndarray(shape, dtype, mapping)
+
+
+def release_pages() -> None:
+    """Give back the memory of all shared arrays, for what comes after a run. They are read again if they are used."""
+    for mapping in list(_MAPPINGS):
+        mapping.madvise(mmap.MADV_DONTNEED)
 
 
 def assembled(parts: Callable[[], Iterable[Array]], shape: Shape, dtype: np.dtype[Any]) -> Array:

@@ -10,6 +10,7 @@ REAL, IMAGINARY = {"re", "real", "r", "i", "inphase"}, {"im", "imag", "imaginary
 DECIBELS, DEGREES, RADIANS = {"db", "dbm", "logmag"}, {"deg", "degree", "degrees"}, {"rad", "radian", "radians"}
 MAGNITUDE = {"mag", "magnitude", "magnitudes", "amp", "ampl", "amplitude", "amplitudes", "abs", "gain"} | DECIBELS
 PHASE = {"phase", "phases", "pha", "ph", "phi", "theta", "angle", "angles", "ang", "arg"} | DEGREES | RADIANS
+UNITS = DECIBELS | DEGREES | RADIANS
 PARTS = REAL | IMAGINARY | MAGNITUDE | PHASE
 TAPS = {"cir", "taps", "tap", "impulse", "delay", "tau"}
 POWER = {"power", "powers", "pwr", "psd", "pdp"}
@@ -28,7 +29,7 @@ def tokens(name: str) -> list[str]:
     name = re.sub(r"dB(m?)", r" db\1 ", name).replace("°", " deg ")
     name = re.sub(r"(?i)(?<![a-z])in[-_ ]?phase", "inphase", name)
     name = re.sub(r"(CSI|CFR|CIR)(?=[a-z])", r"\1 ", name)
-    found = []
+    found: list[str] = []
     for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_]+", name):
         glued = _GLUED.fullmatch(word.lower())
         cut = len(glued[1] or glued[3]) if glued else 0

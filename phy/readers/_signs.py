@@ -112,12 +112,15 @@ def looks_like_taps(rows: Complex) -> bool:
     return bool(compact and _evenness(gains) < (0.6 if _fades(rows) else 0.3) * _evenness(_power(transformed)))
 
 
-def looks_transposed(rows: Complex) -> bool:
-    """Whether a matrix has no shape along its rows, and down its columns that of responses or of taps."""
-    if min(rows.shape) < 8 or _smoothness(rows) > 0.4 or _evenness(_power(rows)) < 0.3:
+def looks_transposed(rows: Complex, filled: float) -> bool:
+    """Whether a matrix has no shape along its rows, and down its columns that of responses or of taps.
+
+    Only the share `filled` of its rows is not all zero, and only those are given.
+    """
+    if min(len(rows) / filled, rows.shape[1]) < 8 or _smoothness(rows) > 0.4 or _evenness(_power(rows)) < 0.3:
         return False
     powers = _power(rows, axis=1)
-    if _evenness(powers) < 0.15 and powers.mean() > 30 * np.median(powers):
+    if filled * _evenness(powers) < 0.15 and (filled < 0.5 or powers.mean() > 30 * np.median(powers)):
         return True
     return 16 <= len(rows) < rows.shape[1] and _fades(rows) and _smoothness(rows.T) > 0.7
 

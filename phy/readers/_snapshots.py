@@ -175,6 +175,6 @@ def _snapshots(
     values.parts.clear()  # freed before the copy is looked at
     made = Snapshots(array, are_taps, kept, length, stored.name, axis, digest)
     sample = array[np.argsort(order[: max(16, 2**17 // length)])].astype(complex)  # any, since hashes order them
-    doubts = [*values.doubts, *(axis_alarms(stored, axis, sample) if by_custom else ())]
+    doubts = [*values.doubts, *(axis_alarms(stored, axis, sample, len(array) / count) if by_custom else ())]
     doubts += tap_alarms(sample) if are_taps else ()
     return made, [*doubts, *alarms(stored, axis, made.responses_of(sample), kept, length, holds)]

@@ -14,7 +14,7 @@ import numpy as np
 from phy._errors import InputError
 from phy._files import encoding_of
 from phy._text import shown
-from phy.readers._names import IMAGINARY, MAGNITUDE, PARTS, PHASE, REAL, words
+from phy.readers._names import IMAGINARY, MAGNITUDE, PARTS, PHASE, REAL, UNITS, words
 from phy.readers._stored import Array, check_size
 
 RAW_LOGS = "decode a Wi-Fi chip's raw log with csiread or CSIKit, and save the array"
@@ -23,6 +23,8 @@ _COMMENT = re.compile(r"\s*([%!]|END\W*$|#(?!N/A|[A-Z/0]+[!?]))")  # a spreadshe
 _BRACKETED_REAL = re.compile(r"\([^j)]*\)")  # how accounts write a negative number
 _RAW_LOG = re.compile(r"[,;\t][ \"]*\[ *(-?\d+[ ,]+){7}")  # a cell that holds a list of integers
 _S_IN_BRACKETS = re.compile(r"\bS[(\[]?(\d), ?(\d)[)\]]?")  # as field solvers write S21
+_SUMMARY = re.compile(r"\W*(totals?|sum|mean|average|avg|std|min|max|median)[\s\":]*[,;\t| ]", re.IGNORECASE)
+_FRACTION = re.compile(r"^(?![-+]?[1-9]\d{0,2}[.,]\d{3}$).*[.,]", re.MULTILINE)  # 0.5, but not what may be 1,500
 _NEVER = {"rssi", "rss", "label", "mac", "noise", "agc", "timestamp", "unnamed"}
 _UNLESS_NUMBERED = {"time", "t", "date", "index", "idx", "snapshot", "packet", "pkt", "frame", "row", "id", "seq"}
 _UNLESS_NUMBERED |= {"class", "address", "rate", "mcs", "snr", "word", "bits"}
@@ -90,8 +92,8 @@ def _lines(file: Iterable[str]) -> Iterator[Line]:
 
 def _separator(line: str) -> str | None:
     """None stands for spaces. Beside any other separator, a comma is a decimal comma."""
-    if separator := next((mark for mark in ";\t|" if mark in line.strip()), None):
-        return separator
+    if marks := [mark for mark in ";\t|" if mark in line.strip()]:  # one of them may merely stand in a text
+        return max([*marks, ","], key=lambda mark: np.mean([*map(_is_number, _split(line, mark))]))
     words = _SPACED_SIGN.sub(r"\1", line).split()
     decimal_commas = len(words) > 1 and all(_is_number(word) for word in words)
     return "," if "," in line and not decimal_commas else None
@@ -164,14 +166,17 @@ def _numbers_columns(first: list[str], below: list[list[str]], measured: bool) -
 
 
 def _header(above: list[list[str]], first_data: int) -> list[str]:
-    """Of the lines above the data, the one that marks the parts of complex numbers, or else the last."""
-    above = [[_S_IN_BRACKETS.sub(r"S\1\2", cell.strip()) for cell in cells[: _filled(cells)]] for cells in above]
+    """Of the lines above the data, the one that marks parts or else names the most columns, with the units below it."""
+    above = [[_S_IN_BRACKETS.sub(r"S\1\2", cell.strip()) for cell in cells] for cells in above]
     last = above[-1] if above else []
-    if 2 * sum(bool(re.fullmatch(r"[-+(\s]*\d.*\d\s*[ij][)\s]*", cell)) for cell in last) > len(last):
+    if 2 * sum(bool(re.fullmatch(r"[-+(\s]*\d.*\d\s*[ij][)\s]*", cell)) for cell in last) > _filled(last):
         raise _Unreadable(
             f"the line before line {first_data} has {shown(last[0])}, which is not a number such as 1.5+2i"
         )
-    return next((cells for cells in above if _marks_parts(cells) and len(cells) == len(last)), last)
+    alike = (cells for cells in reversed(above) if len(cells) == len(last))
+    names = max(alike, key=lambda cells: (_marks_parts(cells), len({*cells} - {""})), default=last)
+    names = [f"{name} {unit}" if words(unit) & UNITS - words(name) else name for name, unit in zip(names, last)]
+    return names[: _filled(names)]
 
 
 def _marks_parts(cells: list[str]) -> bool:
@@ -202,19 +207,23 @@ def _read(lines: Iterator[Line], path: Path, measured: bool) -> Table:
         raise _Unreadable(f"the header has {len(headings)} columns, which does not fit the {width} values of a line")
     headings = headings if len(headings) == width else []
     aside = [c for c, heading in enumerate(headings) if is_aside(heading)]
-    values, texts, numbers = _values(itertools.chain(start, lines), separator, width, aside, path)
+    values, texts, numbers = _values(itertools.chain(start, lines), separator, width, aside, path, doubts)
     remarks = (f"data from line {start[0][0]}",) if above or start[0] != first else ()
     return Table(path, headings, values, texts, numbers, remarks, tuple(doubts))
 
 
 def _values(
-    lines: Iterator[Line], separator: str | None, width: int, aside: list[int], path: Path
+    lines: Iterator[Line], separator: str | None, width: int, aside: list[int], path: Path, doubts: list[str]
 ) -> tuple[Array, list[str], list[int]]:
-    data, numbers = bytearray(), []
+    """The numbers, the texts among them and the numbers of their lines. It adds to `doubts`."""
+    data, numbers, summaries, fractions = bytearray(), list[int](), [], False
     marks: set[str] = set()
     texts: dict[str, int] = {}
     for number, line in lines:
         if _COMMENT.match(line):
+            continue
+        if numbers and _SUMMARY.match(line):
+            summaries.append(number)
             continue
         fields = _split(line, separator)
         if not _filled(fields) <= width <= len(fields):
@@ -235,6 +244,7 @@ def _values(
             row[c] = complex(_pythonic(cell)) if is_number else complex(np.nan, texts.setdefault(cell, len(texts) + 1))
         joined = "\n".join(cells)
         marks |= {mark for mark in ".," if mark in joined}
+        fractions = fractions or bool(_FRACTION.search(joined))
         if len(marks) == 2:
             raise _Unreadable(f"line {number}: both . and , occur in numbers; save them without thousands separators")
         if "(" in joined and (bracketed := _BRACKETED_REAL.search(_pythonic(joined))):
@@ -246,4 +256,15 @@ def _values(
         data += np.array(row).tobytes()
         numbers.append(number)
         check_size(path, "", len(data))
-    return np.frombuffer(data, complex).reshape(-1, width), list(texts), numbers
+    values = np.frombuffer(data, complex).reshape(-1, width)
+    if summaries:
+        doubts.append(f"line {', '.join(map(str, summaries[:6]))} sums up the others, and is left out")
+    if (
+        marks
+        and not fractions
+        and any(not all_whole(c) and (np.abs(c[c == np.round(c.real)]) >= 100).any() for c in values.T)
+    ):
+        doubts.append(
+            f"numbers such as 1{marks.pop()}234 are read as fractions; save them without thousands separators"
+        )
+    return values, list(texts), numbers

@@ -17,8 +17,8 @@ class Values:
 
     def _unit(self, name: str) -> float:
         """That of the angles, in radians. It is a guess if neither their name nor their range settles it."""
-        finite = {"where": np.isfinite(angles := self.parts[1]), "initial": 0}
-        reach = max(float(angles.max(**finite)), -float(angles.min(**finite)))
+        finite = np.isfinite(angles := self.parts[1])
+        reach = max(float(angles.max(where=finite, initial=0)), -float(angles.min(where=finite, initial=0)))
         if words(name) & DEGREES:
             return np.pi / 180
         if words(name) & RADIANS or reach < 2 * np.pi + 0.01:

@@ -1,5 +1,7 @@
 """A channel file in words and as a figure, in which a misreading shows at once."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -96,7 +98,7 @@ def _draw_profile(axes: Axes, numbers: Int, power: Real, length: int, first: int
         first + np.arange(length), levels, color=_BLUE, marker="o" if length <= 128 else ".", markersize=3, label="mean"
     )
     if len(zeros := numbers[np.isnan(levels[numbers])]):
-        at_foot = {"transform": axes.get_xaxis_transform(), "label": f"zero, or {_DEPTH_DB} dB down"}
+        at_foot: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "label": f"zero, or {_DEPTH_DB} dB down"}
         axes.plot(first + zeros, np.full(len(zeros), 0.03), "v", color=_ORANGE, markersize=5, **at_foot)
     low, high = np.nanmin(levels), np.nanmax(levels)
     axes.set(xlim=(first - 0.5 - length / 100, first + 1.01 * length - 0.5), ylim=(min(low - 6, high - 20), high + 8))

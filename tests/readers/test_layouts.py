@@ -1,6 +1,7 @@
 """Files laid out as measurement tools lay them out: each is read rightly, or its cause is named."""
 
 import re
+import tomllib
 from pathlib import Path
 
 import h5py
@@ -12,7 +13,7 @@ from hypothesis import strategies as st
 from plain import gaussian
 from scipy.io import savemat
 
-from phy._errors import InputError
+from phy._errors import InputError, SimulationWarning
 from phy.readers import ChannelFiles, read_codebook
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -123,6 +124,8 @@ RECORDS = np.rec.fromarrays([np.arange(12.0), H], dtype=[("time", float), ("csi"
 ANTENNAS = {f"rx{r}_sc{n}": H[r::3, n] for r in range(3) for n in range(8)}
 INTEL = [{"rssi": 30, "perm": [1, 2, 3], "csi": part.reshape(-1, 3, 8)} for part in np.split(H, [3, 9])]
 N8 = {"subcarriers": 8}
+UNNAMED = "is taken for the subcarriers"
+THOUSANDS = np.ceil(900 * A).astype(int)
 
 # name: how it is written, its keys, the snapshots, and words of the one warning that it may give
 READ = {
@@ -196,6 +199,38 @@ READ = {
     "hertz.csv": (csv(numbered("{}", A, HZ)), {}, A, ""),
     "integers.csv": (csv(np.ceil(9 * A).astype(int)), {}, np.ceil(9 * A), "read as a header"),
     "antennas.csv": (csv(ANTENNAS), N8, H, ""),
+    "amplitudes-axis.mat": (mat(data=cell(HZ, *A)), {}, A, "left out 1 real cells"),
+    "each-its-axis.mat": (mat(s=cell({"h": H[:5], "f": HZ}, {"h": H[5:], "f": HZ})), {}, H, ""),
+    "ragged-taps.mat": (
+        mat(cir=cell(TAPS[0], TAPS[1, :2, None], TAPS[2:4])),
+        {"holds": "taps", "subcarriers": 64},
+        [WIDE[0], np.fft.fft(TAPS[1, :2], 64), *WIDE[2:4]],
+        "padded",
+    ),
+    "quadrature.mat": (mat(in_phase=H.real, quadrature=H.imag), {}, H, ""),
+    "bare-phase.mat": (mat(csi_amp=A, theta=PHI), {}, H, ""),
+    "long-bare.csv": (csv(LONG, shuffle=True, header=False), {}, H, UNNAMED),
+    "long-places.csv": (csv({"f": HZ[TONE], "x": PACKET % 4 / 2, "y": PACKET // 4} | PARTS, True), {}, H, UNNAMED),
+    "long-labels.csv": (csv({"index": PACKET, "tone": [f"sc{n + 6}" for n in TONE], "v": A.ravel()}, True), {}, A, ""),
+    "solver.csv": (csv({"Hz": HZ, "re(S(2,1))": H[0].real, "im(S(2,1))": H[0].imag}), {"variable": "S21"}, H[0], ""),
+    "gigahertz.txt": (lambda n: np.savetxt(n, np.c_[HZ / 1e9, A[0]]), {}, A[0], "column 1 rises"),
+    "seconds.txt": (lambda n: np.savetxt(n, np.c_[np.arange(12) / 20, A]), {}, A, "column 1 rises"),
+    "alphabetical.csv": (csv(dict(sorted(numbered("sc{}", A, range(1, 25, 3)).items()))), {}, A, ""),
+    "fft-columns.csv": (csv(numbered("sc{}", A, [0, 1, 2, 3, -4, -3, -2, -1])), {}, A, ""),
+    "total.csv": (csv({"mac": "ab"} | numbered("_{}", A), below="Total" + ",99.5" * 8 + "\n"), {}, A, "line 14 sums"),
+    "semicolon.csv": (csv({"label": ["a;b", "c"] * 6} | numbered("_{}", A)), {}, A, ""),
+    "units.csv": (
+        csv({"f": HZ, "a": DB[0], "b": np.rad2deg(PHI[0])}, above="Freq,Mag,Phase\nHz,dB,deg\n", header=False),
+        {},
+        H[0],
+        "",
+    ),
+    "dashes.csv": (
+        csv(numbered("{}", A) | {"n": 3}, above="a,b,c,d,e,f,g,h,label\n" + "-," * 8 + "-\n", header=False),
+        {},
+        A,
+        "",
+    ),
     "empty-bin.csv": (csv(numbered("sc{}", put(A, 4, np.nan))), {"exclude": "4"}, np.delete(A, 4, 1), ""),
 }
 
@@ -229,6 +264,15 @@ WARNED = {
     "label.txt": (lambda n: np.savetxt(n, np.c_[A, np.arange(12) % 3]), {}, 'exclude = "8"'),
     "axis.mat": (mat(f=HZ, note="x"), {}, "as frequencies do"),
     "no-name.npy": (npy(H), {"variable": "csi"}, "has no effect"),
+    "thousands.csv": (csv(pd.DataFrame(THOUSANDS).map("{:,}".format).add_prefix("sc")), {}, "thousands separators"),
+    "sparse.csv": (csv({"tap": [0, 1, 4, 9], "h": H[0, :4]}), {"holds": "taps"}, "unevenly spaced"),
+    "power.npz": (npz(power=A**2), {}, "square roots"),
+    "polar-db.npz": (npz(mag=DB + 40, phase=PHI), {}, 'holds = "db"'),
+    "angles.npy": (npy(np.stack([A, PHI % (2 * np.pi)], -1)), N8, "could be angles"),
+    "polar.npy": (npy(np.stack([A, PHI], -1)), {}, "magnitude and phase"),
+    "profile.npy": (npy(20 * np.log10(abs(np.fft.ifft(WIDE)) + 1e-3)), {"holds": "db"}, "power delay profile"),
+    "jitter.npy": (npy([np.roll(row, 7 * i) for i, row in enumerate(np.fft.ifft(WIDE))]), {}, 'holds = "taps"'),
+    "glitch.npy": (npy(np.r_[WIDE, 1e4 * NOISE[:1]]), {}, "a few snapshots"),
     "beside.npz": (npz(h=H[0], places=A), {}, "and not h [8]"),
 }
 
@@ -240,12 +284,55 @@ def test_what_is_unlike_a_channel_is_warned_of(name):
     assert words in read(name, **keys)[1]
 
 
-def test_the_keys_that_a_warning_gives_end_it():
-    np.save("junk.npy", put(WIDE, GUARDS, 50))
-    found, warnings = read("junk.npy", exclude=re.search('exclude = "(.*?)"', read("junk.npy")[1])[1])
-    assert (found.length, found.subcarriers, found.are_taps, warnings) == (64, 52, False, "")
+USED, PADDED = np.delete(WIDE, GUARDS, 1), np.pad(TAPS, ((0, 0), (0, 58)))
+MIDDLE = [0, *range(27, 38)]
+PASTED = {
+    "junk.npy": (npy(put(WIDE, GUARDS, 50)), {}, USED),
+    "filler.npy": (npy(put(WIDE, GUARDS, 1 + 1j)), {}, USED),
+    "fft-order.npy": (npy(put(WIDE, MIDDLE, 3000 * NOISE[:, :12])), {}, np.delete(WIDE, MIDDLE, 1)),
+    "half-empty.npy": (npy(put(WIDE, range(28, 64), 1e-3 * NOISE[:, :36])), {}, WIDE[:, :28]),
+    "clock.npy": (npy(np.c_[np.arange(40) / 20, abs(WIDE)]), {}, abs(WIDE)),
+    "nan.npy": (npy(put(WIDE, GUARDS, np.nan)), {}, USED),
+    "db.npy": (npy(put(20 * np.log10(abs(WIDE)), GUARDS, -np.inf)), {}, abs(USED)),
+    "db-polar.npz": (npz(mag=DB, phase=PHI), {}, H),
+    "few-taps.npy": (npy(TAPS), {"subcarriers": 64}, WIDE),
+    "tap-columns.mat": (mat(h=PADDED.T), {"subcarriers": 64}, WIDE),
+    "tap-columns.npy": (npy(PADDED.T), {"holds": "taps"}, WIDE),
+    "antennas.npy": (npy(PADDED.reshape(20, 2, 64)), {"subcarriers": 64}, WIDE),
+    "many-taps.npy": (npy(TAPS), {"holds": "taps", "subcarriers": 4}, np.fft.fft(TAPS)),
+    "transposed.npy": (npy(WIDE[:, :32].T), {}, WIDE[:, :32]),
+    "traces.csv": (csv(SWEEP), {}, H[0]),
+    "places.csv": (csv(numbered("pos{}", A[:, :2]) | numbered("csi{}", A)), {}, A),
+}
+
+
+@pytest.mark.parametrize("name", PASTED)
+def test_pasting_the_first_key_of_each_message_leads_to_the_right_reading(name):
+    write, keys, expected = PASTED[name]
+    write(name)
+    key = r'\w+ = (?:"[^"]*"|\d+)'
+    for _ in range(3):
+        try:
+            found, message = read(name, **keys)
+        except InputError as error:
+            message = str(error)
+        if message:
+            advice = re.search(rf"(?:add|as in|or|make it) ({key}(?: and {key})?)", message)[1]
+            keys = keys | tomllib.loads(advice.replace(" and ", "\n"))
+    assert not message and keys != PASTED[name][1]
+    assert_same(found.responses_of(found.values), expected)
+
+
+def test_a_key_that_confirms_the_reading_ends_the_warning():
     np.savez("cir.npz", cir=H)
     assert read("cir.npz", holds="response")[1] == read("cir.npz", holds="taps")[1] == ""
+    np.save("turned.npy", WIDE[:, :32].T)
+    assert read("turned.npy", axis=1)[1] == ""
+
+
+def test_a_chips_amplitudes_are_not_taken_for_decibels():
+    np.save("chip.npy", abs(np.round(25 + 4 * NOISE)))
+    assert read("chip.npy")[1] == ""
 
 
 @pytest.mark.parametrize("snapshots", [1, 3, 20, 300])
@@ -341,6 +428,12 @@ def test_a_codebook_is_read_as_it_stands(name):
     write(name)
     words = read_codebook(Path(name))
     assert words.dtype == complex and np.array_equal(words, expected)
+
+
+def test_a_guess_in_a_codebook_is_warned_of():
+    Path("c.csv").write_text("re0,im0,re1\n1,0,1\n0,1,-1\n")
+    with pytest.warns(SimulationWarning, match="'im0'"):
+        read_codebook(Path("c.csv"))
 
 
 @pytest.mark.parametrize(("array", "cause"), [(H.reshape(3, 4, 8), "is a matrix"), (put(H, 2, np.nan), r"\[0, 2\]")])

@@ -32,9 +32,9 @@ class _Bins(Text):
     def is_one(self, given: Iterable[Any]) -> bool:
         return True
 
-    def parse(self, value: Any) -> str:
+    def parse(self, value: Any) -> str | None:
         items = [value] if isinstance(value, str) or not isinstance(value, Iterable) else value
-        return " ".join(" ".join(map(str, items)).replace(",", " ").strip("[]\"' ").split())
+        return " ".join(" ".join(map(str, items)).replace(",", " ").strip("[]\"' ").split()) or None
 
 
 @dataclass(frozen=True, kw_only=True)
