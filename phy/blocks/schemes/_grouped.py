@@ -57,7 +57,7 @@ class Grouped(Scheme[Groups]):
     selects = has_powers = False
 
     group: int = key(4, Whole(1, WIDEST_GROUP), "subcarriers in a group, a divisor of N", symbol="n")
-    interleave: bool = key(False, Flag(), "give group g the subcarriers g, g + G, g + 2G, …", label="interleaved")
+    interleave: bool = key(False, Flag(), "give group g the subcarriers g, g + G, g + 2G, …", label="interleaving")
 
     def build(self, plan: Plan, context: Context, subcarriers: int) -> Self:
         built = context.once(_checked, super().build(plan, context, subcarriers).settled(context.given))
