@@ -1,7 +1,8 @@
 """The system as differentiable Sionna blocks. Needs the `tf` extra.
 
 The blocks follow Sionna's conventions: batch axes first, bits as floats, `precision`, and LLR = ln P(1)/P(0). The last
-axis is the slot, S + 1 long with the complementary slot last. All run eagerly, under `tf.function` and under XLA.
+axis is the slot, S + 1 long with the complementary slot last; for the codebook blocks it is one group. All run eagerly,
+under `tf.function` and under XLA.
 """
 
 from phy._errors import require_extra as _require_extra
@@ -15,6 +16,7 @@ with _quietly():
     _tensorflow.config.list_physical_devices()  # the search for a GPU has its own remarks
 
 from phy.tf._allocation import UniformAllocation, WaterfillingAllocation  # noqa: E402
+from phy.tf._codebook import CodebookDemapper, CodebookInformation, CodebookMapper  # noqa: E402
 from phy.tf._mapping import IMMapper, all_patterns, pattern_of  # noqa: E402
 from phy.tf._scores import Capacity, MutualInformation  # noqa: E402
 from phy.tf._selection import Selection, SlotDemapper, SlotMapper  # noqa: E402
@@ -22,6 +24,9 @@ from phy.tf._soft import IMDemapper  # noqa: E402
 
 __all__ = [
     "Capacity",
+    "CodebookDemapper",
+    "CodebookInformation",
+    "CodebookMapper",
     "IMDemapper",
     "IMMapper",
     "MutualInformation",

@@ -45,15 +45,22 @@ def log_likelihoods(points: tf.Tensor, y: tf.Tensor, h: tf.Tensor, powers: tf.Te
     """−|y − h·√p·x|²/N0, [..., pattern, slot, label]. A slot that is off gives the same value for every label."""
     amplitude = amplitude_of(powers * all_patterns(y.shape[-1] - 1).astype(no.dtype.as_numpy_dtype))
     miss = y[..., None, :, None] - (h[..., None, :] * amplitude)[..., None] * points
-    distances = tf.math.real(miss) ** 2 + tf.math.imag(miss) ** 2
+    return -over_noise(energy_of(miss), no[..., None, :, None], (-3, -2, -1))
 
-    # With no noise, the least variance at which the sums over the slots stay finite takes its place.
+
+def energy_of(values: tf.Tensor) -> tf.Tensor:
+    """|value|², with a gradient that is finite at 0."""
+    return tf.math.real(values) ** 2 + tf.math.imag(values) ** 2
+
+
+def over_noise(distances: tf.Tensor, no: tf.Tensor, axes: tuple[int, ...]) -> tf.Tensor:
+    """distances/N0. With no noise, the least variance at which the sums over these axes stay finite takes its place."""
     limits = np.finfo(no.dtype.as_numpy_dtype)
-    least = tf.reduce_max(tf.stop_gradient(distances), (-3, -2, -1), keepdims=True) * (1e3 / limits.max) + limits.tiny
-    return -distances / tf.maximum(no[..., None, :, None], least)
+    least = tf.reduce_max(tf.stop_gradient(distances), axes, keepdims=True) * (1e3 / limits.max) + limits.tiny
+    return distances / tf.maximum(no, least)
 
 
-def _llrs(table: tf.Tensor) -> tf.Tensor:
+def bit_llrs(table: tf.Tensor) -> tf.Tensor:
     """The LLRs [..., bit] from the log-likelihoods [..., 2^bits] of all numbers."""
     bits = label_bits(np.arange(table.shape[-1]), table.shape[-1].bit_length() - 1).T
     ones, zeros = (np.stack([np.flatnonzero(row == value) for row in bits]) for value in (1, 0))
@@ -92,4 +99,4 @@ class IMDemapper(ConstellationBlock):
             symbols = tf.reduce_logsumexp(joint, -3)
         else:
             symbols = of_pattern(table, index_bits)
-        return _llrs(of_patterns[..., 0, 0]), _llrs(symbols)
+        return bit_llrs(of_patterns[..., 0, 0]), bit_llrs(symbols)
