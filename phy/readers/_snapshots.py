@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from phy._arrays import Complex, Int, one_of
+from phy._arrays import Complex, Int
 from phy._errors import InputError
 from phy.readers._alarms import alarms, axis_alarms, tap_alarms
 from phy.readers._arrays import open_arrays
@@ -59,7 +59,6 @@ class ChannelFiles:
         exclude: str | None = "",
     ) -> Snapshots:
         """None leaves a key to the file. `holds` is then "response", with a warning if it looks like something else."""
-        one_of("holds", holds or "response", ("response", "taps", "db"))
         key = (path, variable, axis, subcarriers, holds, exclude or "")
         if key not in self._asked:
             self._asked[key] = self._read(*key)
@@ -74,6 +73,16 @@ class ChannelFiles:
         shape = list(stored.shape)
         if holds != "db" and not stored.is_complex and not says(stored, DECIBELS):
             stored = _two_parts(stored, axis, wanted)
+        if (
+            holds == "taps"
+            and axis is None
+            and stored.shape[1:] == (1,)
+            and stored.shape[0] > 1
+            and not stored.only_axis
+        ):
+            axis = 1 if size and size < stored.shape[0] else 0
+            doubt = "its one column is read as one impulse response; add axis = 0, or axis = 1 for a tap a snapshot"
+            stored = stored if axis else replace(stored, doubts=(*stored.doubts, doubt))
         by_custom = axis is None and wanted is None
         axis = choose_axis(stored, axis, wanted, shortest=1 if holds == "taps" else 2)
         length = size or max(2, stored.shape[axis])

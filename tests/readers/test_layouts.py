@@ -164,6 +164,8 @@ READ = {
     "nan-guards.npy": (npy(put(H, [0, 7], np.nan)), {"exclude": "0, 7"}, H[:, 1:7], ""),
     "taps.npy": (npy(TAPS), {"holds": "taps", "subcarriers": 64}, WIDE, ""),
     "taps-cut.npy": (npy(TAPS), {"holds": "taps", "subcarriers": 64, "exclude": "0-5"}, WIDE[:, 6:], ""),
+    "one-tap.npy": (npy(TAPS[:, :1]), {"holds": "taps", "subcarriers": 8}, np.tile(TAPS[:, :1], 8), ""),
+    "tap-column.npy": (npy(TAPS[:1].T), {"holds": "taps", "subcarriers": 64}, WIDE[0], "axis = 1"),
     "real-taps.npy": (npy(TAPS.real), {"holds": "taps"}, np.fft.fft(TAPS.real), ""),
     "long.csv": (csv(LONG, shuffle=True), {}, H, ""),
     "long-pandas.csv": (csv(LONG, shuffle=True, index=True), {}, H, ""),
