@@ -15,6 +15,7 @@ import numba
 from numba.core.caching import FunctionCache
 
 from phy._errors import InputError
+from phy.kernels._compiler import LeanCompiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -69,11 +70,24 @@ class _Cache(FunctionCache):
             super().save_overload(sig, data)
 
 
+def _dispatcher(function: F, **options: Any) -> Any:
+    """A call with a constant shares its code with the other calls, where Numba would compile it for that value."""
+    compiled = numba.njit(error_model="numpy", no_cfunc_wrapper=True, pipeline_class=LeanCompiler, **options)(function)
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda kinds, named: template([numba.types.unliteral(k) for k in kinds], named)
+    return compiled
+
+
 def _compile(function: F, fastmath: set[str]) -> F:
-    compiled = numba.njit(nogil=True, error_model="numpy", fastmath=fastmath)(function)
+    compiled = _dispatcher(function, nogil=True, fastmath=fastmath)
     with contextlib.suppress(RuntimeError):  # no writable folder anywhere: compile at every start
         compiled._cache = _Cache(function)
     return cast(F, compiled)
+
+
+def is_compiling() -> bool:
+    """Whether some thread of this process is compiling a kernel. Loading one from the cache does not count."""
+    return LeanCompiler.busy > 0
 
 
 def kernel(function: F) -> F:
@@ -88,12 +102,4 @@ def summing_kernel(function: F) -> F:
 
 def inline(function: F) -> F:
     """A routine that becomes part of the kernels that call it. It counts no references, so it cannot allocate."""
-    compiled = numba.njit(
-        forceinline=True,
-        error_model="numpy",
-        fastmath={"contract"},
-        _nrt=False,
-        no_cpython_wrapper=True,
-        no_cfunc_wrapper=True,
-    )(function)
-    return cast(F, compiled)
+    return cast(F, _dispatcher(function, forceinline=True, fastmath={"contract"}, _nrt=False, no_cpython_wrapper=True))

@@ -222,8 +222,4 @@ put = intrinsic(lambda typing, room, row, new: _on_array(types.none, (room, type
 @kernel
 def scratch(rows: int) -> Real:
     """Room for so many lanes, for `get` and `put`. It is zeroed, and begins on a cache line."""
-    room = np.empty((rows + 1) * WIDTH)
-    for i in range(len(room)):
-        room[i] = 0.0
-    skip = -(np.int64(room.ctypes.data) // 8) % WIDTH
-    return room[skip : skip + rows * WIDTH]
+    return np.zeros(rows * WIDTH)

@@ -66,10 +66,13 @@ def _words(rng: np.random.Generator, count: int) -> NDArray[np.int64]:
 @kernel
 def sfc64(seeds: NDArray[np.uint64], steps: int) -> NDArray[np.uint64]:
     """The words [step, generator] of Doty-Humphrey's SFC64, as NumPy has it, for many generators side by side."""
-    a, b, c = seeds[0].copy(), seeds[1].copy(), seeds[2].copy()
-    words = np.empty((steps, len(a)), np.uint64)
+    count = seeds.shape[1]
+    a, b, c = np.empty(count, np.uint64), np.empty(count, np.uint64), np.empty(count, np.uint64)
+    for i in range(count):
+        a[i], b[i], c[i] = seeds[0, i], seeds[1, i], seeds[2, i]
+    words = np.empty((steps, count), np.uint64)
     for step in range(steps):
-        for i in range(len(a)):
+        for i in range(count):
             word = a[i] + b[i] + np.uint64(step)
             a[i] = b[i] ^ (b[i] >> np.uint64(11))
             b[i] = c[i] + (c[i] << np.uint64(3))

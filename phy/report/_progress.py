@@ -8,10 +8,12 @@ from collections.abc import Callable, Iterator
 
 from phy._study import Study
 from phy._text import duration, printable, tell
+from phy.kernels._jit import is_compiling
 from phy.report._roles import telling_keys
 from phy.report._summary import summary
 
 _LOG_SECONDS = 5.0  # between lines at first; a tenth of the time so far later, up to five minutes
+_COMPILING = "compiling (first use only)"
 
 
 class _Progress:
@@ -28,6 +30,7 @@ class _Progress:
         speed = min(max((done - done_then) / (now - then), 0.5), 1e4) if now - then > 1 else 1.0
         finished = sum(track.stop is not None for track in self._study.tracks)
         remaining = f"about {duration(left / speed)} left" if done else "starting"
+        remaining = _COMPILING if is_compiling() else remaining
         share = done / (done + left) if done else 0.0
         return f"{self._name}: {share:.0%}, {finished} of {len(self._study.tracks)} points done, {remaining}"
 
@@ -44,11 +47,14 @@ def showing_progress(name: str, study: Study) -> Iterator[Callable[[float, float
     """The function to call with the work done and left."""
     progress = _Progress(name, study)
     if not sys.stderr.isatty():
-        due = progress.started + 2
+        due, told = progress.started + 2, False
 
         def log(done: float, left: float) -> None:
-            nonlocal due
+            nonlocal due, told
             line, now = progress.headline(done, left), time.monotonic()
+            if not told and is_compiling():
+                due, told = now + _LOG_SECONDS, True
+                tell(f"{name}: {_COMPILING}")
             if now >= due:
                 due = now + min(max(_LOG_SECONDS, (now - progress.started) / 10), 300)
                 tell("\n  ".join([line, *progress.table(most=8)]))
