@@ -150,17 +150,13 @@ def count_slot_errors(sent: Bool, sent_labels: Int, got: Bool, got_labels: Int, 
     A slot sent active and not received so loses all its symbol bits; the reverse costs only its index bit.
     """
     rows, frames = sent.shape
-    bits = np.full(frames, index_rows, np.int32)
-    wrong = np.zeros(frames, np.int32)
-    wrong_index = np.zeros(frames, np.int32)
+    out = np.zeros((3, frames), np.int32)
     for k in range(rows):
+        index = k < index_rows
         for f in range(frames):
             differing = ones_in_byte(sent_labels[k, f] ^ got_labels[k, f])
-            flipped = (sent[k, f] != got[k, f]) & (k < index_rows)
-            bits[f] += width * sent[k, f]
-            wrong[f] += sent[k, f] * (differing if got[k, f] else width) + flipped
-            wrong_index[f] += flipped
-    out = np.empty((3, frames), np.int32)
-    for f in range(frames):
-        out[0, f], out[1, f], out[2, f] = bits[f], wrong[f], wrong_index[f]
+            flipped = (sent[k, f] != got[k, f]) & index
+            out[0, f] += width * sent[k, f] + index
+            out[1, f] += sent[k, f] * (differing if got[k, f] else width) + flipped
+            out[2, f] += flipped
     return out

@@ -13,7 +13,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phy._arrays import Complex, Int, Real, one_of, same_shape
+from phy._arrays import Bool, Complex, Int, Real, one_of, same_shape
 from phy._errors import InputError
 from phy._kinds import OneOf
 from phy.kernels._jit import inline, kernel
@@ -44,10 +44,12 @@ class Constellation:
     def decide(self, z: Complex, amplitude: Real) -> Int:
         """The label whose point, times the amplitude, is nearest to z. With no amplitude all tie, and 0 wins."""
         if self.rings == 1:
-            labels = _nearest_phase(_parts(z), self.points)[0].reshape(z.shape) * (amplitude > 0.0)
-        else:
-            labels = _nearest_on_grid(z.reshape(-1), amplitude.reshape(-1), self.step, self.grid)
-        return labels.reshape(z.shape)
+            return self.decide_phase(z, amplitude > 0.0)
+        return _nearest_on_grid(z.reshape(-1), amplitude.reshape(-1), self.step, self.grid).reshape(z.shape)
+
+    def decide_phase(self, z: Complex, powered: Bool) -> Int:
+        """The same for PSK, which needs to know only where there is an amplitude."""
+        return (_nearest_phase(_parts(z), self.points)[0] * powered.reshape(-1)).reshape(z.shape)
 
     def fold(self, z: Complex) -> Real:
         """Reduce z to the coordinates [axis × slot, frame] on which `residual` measures the distance.

@@ -5,7 +5,6 @@ from functools import cached_property
 import numpy as np
 
 from phy._arrays import Bool, Int, Real, take_frames
-from phy.kernels._jit import kernel
 
 DEAD = 1e300  # 1/g of a zero gain: above every real one, and still safe to add up
 
@@ -18,7 +17,8 @@ class HopGains:
 
     @cached_property
     def inverse(self) -> Real:
-        return _invert(self.values.reshape(-1)).reshape(self.values.shape)
+        floored = np.maximum(self.values, 1 / DEAD)
+        return np.reciprocal(floored, out=floored)
 
     @cached_property
     def root(self) -> Real:
@@ -26,7 +26,7 @@ class HopGains:
 
     @cached_property
     def descending(self) -> bool:
-        return _descends(self.values)
+        return not (self.values[1:] > self.values[:-1]).any()
 
     @cached_property
     def peak(self) -> float:
@@ -56,21 +56,3 @@ class Gains:
     def take(self, frames: Int) -> "Gains":
         """The same for some of the frames."""
         return Gains([take_frames(hop.values, frames) for hop in self.hops], self.complementary)
-
-
-@kernel
-def _invert(gains: Real) -> Real:
-    out = np.empty(len(gains))
-    for i in range(len(gains)):
-        out[i] = 1.0 / max(gains[i], 1 / DEAD)
-    return out
-
-
-@kernel
-def _descends(gains: Real) -> bool:
-    rises = 0
-    for k in range(1, len(gains)):
-        above, row = gains[k - 1], gains[k]
-        for f in range(len(row)):
-            rises += row[f] > above[f]
-    return rises == 0

@@ -12,6 +12,7 @@ from phy.blocks.channels._channel import Channel
 from phy.blocks.channels._propagation import propagate
 from phy.blocks.detection._combining import combine_slots, norm
 from phy.blocks.detection._hypotheses import Observation
+from phy.kernels._jit import kernel
 from phy.link._draws import Channels, Draws, Knowledge
 from phy.link._nodes import grid_of, observe, on_slots, phases_of, symbols_of
 from phy.link._slots import Layout
@@ -27,6 +28,17 @@ def arrive(system: System, signal: Signal, channel: Channel, noise: Complex) -> 
         samples = stage(samples, system.prefix)
     samples += noise
     return samples
+
+
+@kernel
+def _slot_by_slot(x: Complex, h: Complex | Real, noise: Complex) -> Complex:
+    """h·x + noise, all [slot, frame]."""
+    z = np.empty(x.shape, np.complex128)
+    for k in range(len(x)):
+        for f in range(x.shape[1]):
+            a, b = x[k, f], h[k, f]
+            z[k, f] = complex(a.real * b.real - a.imag * b.imag, a.real * b.imag + a.imag * b.real) + noise[k, f]
+    return z
 
 
 class Air:
@@ -87,8 +99,8 @@ class Air:
         if self.system.waveform:
             z = self._as_waveform(setting, hop, symbols)
         else:
-            z = symbols * self._seen_responses[hop]
-            z += take_frames(self.draws.slot_noise[hop][: len(z)], self.layout.frames)
+            noise = take_frames(self.draws.slot_noise[hop][: len(symbols)], self.layout.frames)
+            z = _slot_by_slot(symbols, self._seen_responses[hop], noise)
         return observe(self.system, setting, self.layout, hop, z, self._present[hop])
 
     def decide(self, setting: Setting, seen: Observation) -> Any:

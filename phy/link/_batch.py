@@ -47,26 +47,29 @@ class Batch:
         system, frames = self._system, self._draws.frames
         tallies = np.zeros((len(settings), len(FIELDS)))
         tallies[:, AT["frames"]], tallies[:, AT["samples"]] = frames, frames // system.block
-        scored = self._score_together(settings, tallies)
+        scored = set() if system.measure.modulates else self._score_together(settings, tallies)
         for point, setting in enumerate(settings):
             if setting.baseline is not None:
                 tally = self._paired(replace(setting, baseline=None), setting.baseline)
-            elif point not in scored or system.measure.modulates:
-                tally, _ = self._measure(setting, scoring=point not in scored)
+            elif point not in scored:
+                tally, _ = self._measure(setting)
             else:
                 continue
             tallies[point, [AT[name] for name in tally]] = list(tally.values())
         return tallies
 
     def _score_together(self, settings: list[Setting], tallies: Real) -> set[int]:
-        """Uniform and water-filling points whose slots are the same are scored in one pass. Returns which those are."""
+        """Uniform and water-filling points whose slots are the same are scored in one pass. Returns which those are.
+
+        Points that send have their powers anyway, and so are spared compiling this, the largest kernel.
+        """
         system = self._system
         floors = {
             point: s.rule.floor if isinstance(s.rule, Waterfilling) else 1.0
             for point, s in enumerate(settings)
             if isinstance(s.rule, Uniform | Waterfilling) and s.baseline is None
         }
-        if not (floors and system.selected and system.scheme.has_powers and system.knows_channels) or system.code:
+        if not (floors and system.selected and system.scheme.has_powers and system.knows_channels):
             return set()
         (air,) = self.airs(settings[0])
         pattern = system.scheme.pattern(air.random_frames)
@@ -77,10 +80,10 @@ class Batch:
         tallies[list(floors), AT["selected"]] = self._draws.frames * system.selected
         return set(floors)
 
-    def _measure(self, setting: Setting, scoring: bool = True) -> tuple[Tally, list[Trip]]:
+    def _measure(self, setting: Setting) -> tuple[Tally, list[Trip]]:
         tally, trips = Tally(), self.trips(setting)
         for trip in trips:
-            if scoring and self._system.scheme.has_powers:
+            if self._system.scheme.has_powers:
                 Scores.run(trip, tally)
             setting.measure.run(trip, tally)
         return tally, trips

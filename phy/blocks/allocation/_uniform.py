@@ -8,7 +8,7 @@ from phy._arrays import Bool, Int, Real
 from phy.blocks._gains import Gains
 from phy.blocks.allocation._rule import Rule
 from phy.kernels._jit import inline, kernel
-from phy.kernels._lanes import WIDTH, Lanes, lanes, load, most, store, where
+from phy.kernels._lanes import Lanes, lanes, load, most, where
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,17 +24,23 @@ class Uniform(Rule):
 def count_active(active: Bool, rows: Int, frame: int) -> Lanes:
     """A, or 1 where no slot is active."""
     count = lanes(0.0)
-    for k in rows:
-        count += where(load(active, k, frame), 1.0, 0.0)
+    for j in range(len(rows)):
+        count += where(load(active, rows[j], frame), 1.0, 0.0)
     return most(count, 1.0)
 
 
 @kernel
 def uniform(active: Bool, rows: Int, budget: float) -> Real:
     """P/A each."""
-    powers = np.empty(active.shape)
-    for f in range(0, active.shape[1], WIDTH):
-        share = budget / count_active(active, rows, f)
-        for k in rows:
-            store(powers, k, f, where(load(active, k, f), share, 0.0))
+    powers, shares = np.empty(active.shape), np.zeros(active.shape[1])
+    for j in range(len(rows)):
+        k = rows[j]
+        for f in range(len(shares)):
+            shares[f] += active[k, f]
+    for f in range(len(shares)):
+        shares[f] = budget / max(shares[f], 1.0)
+    for j in range(len(rows)):
+        k = rows[j]
+        for f in range(len(shares)):
+            powers[k, f] = shares[f] * active[k, f]
     return powers

@@ -69,11 +69,12 @@ def survey(inverse: Real, active: Bool, rows: Int, frame: int, heights: Real, ne
     infinitely high. `needs` holds only if the heights ascend.
     """
     lowest = lanes(np.inf)
-    for k in rows:
-        lowest = least(lowest, where(load(active, k, frame), load(inverse, k, frame), np.inf))
+    for j in range(len(rows)):
+        put(heights, j, where(load(active, rows[j], frame), load(inverse, rows[j], frame), np.inf))
+        lowest = least(lowest, get(heights, j))
     count = total = lanes(0.0)
-    for j, k in enumerate(rows):
-        on, height = load(active, k, frame), load(inverse, k, frame) - lowest
+    for j in range(len(rows)):
+        on, height = get(heights, j) < np.inf, get(heights, j) - lowest
         put(heights, j, where(on, height, np.inf))
         put(needs, j, where(on, height * count - total, np.inf))
         count, total = where(on, count + 1.0, count), where(on, total + height, total)
@@ -123,6 +124,6 @@ def fill(inverse: Real, descending: bool, active: Bool, rows: Int, budget: float
         pour(heights, needs, len(rows), descending, budget * (1.0 - floor), poured)
         if floor > 0.0:
             add_floor(heights, len(rows), budget * floor / count_active(active, rows, f), poured)
-        for j, k in enumerate(rows):
-            store(powers, k, f, get(poured, j))
+        for j in range(len(rows)):
+            store(powers, rows[j], f, get(poured, j))
     return powers

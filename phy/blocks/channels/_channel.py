@@ -137,11 +137,13 @@ def _gains_of_taps(taps: Complex, cosines: Real, sines: Real) -> Real:
 
 @kernel
 def _response_of_taps(taps: Complex, rows: Complex, frames: Int, numbers: Int) -> Complex:
-    out = np.zeros(numbers.shape, np.complex128)
+    out = np.empty(numbers.shape, np.complex128)
     for k in range(len(numbers)):
-        for i, f in enumerate(frames):
-            total = 0j
+        for i in range(len(frames)):
+            real = imaginary = 0.0
             for lag in range(len(rows)):
-                total += taps[f, lag] * rows[lag, numbers[k, i]]
-            out[k, i] = total
+                tap, turn = taps[frames[i], lag], rows[lag, numbers[k, i]]
+                real += tap.real * turn.real - tap.imag * turn.imag
+                imaginary += tap.real * turn.imag + tap.imag * turn.real
+            out[k, i] = complex(real, imaginary)
     return out

@@ -166,7 +166,7 @@ def _keep_best(best: Bool, cost: Real, patterns: Bool, owners: Int, costs: Real)
             continue
         more = last = 0
         for k in range(len(best) - 1):
-            change = np.int64(patterns[k, j]) - np.int64(best[k, f])
+            change = (1 if patterns[k, j] else 0) - (1 if best[k, f] else 0)
             more, last = more + change, change if change else last
         if costs[j] < CLEARLY * cost[f] or (more if more else last) < 0:
             cost[f] = costs[j]

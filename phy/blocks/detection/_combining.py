@@ -25,9 +25,11 @@ def norm(h: list[Complex]) -> Real:
 @kernel
 def align(y: Complex, h: Complex) -> Complex:
     """Turn y back by the phase of h, both [slot, frame]."""
-    out = np.empty_like(y)
+    out = np.empty(y.shape, np.complex128)
     for k in range(len(y)):
         for f in range(y.shape[1]):
-            size = math.sqrt(h[k, f].real ** 2 + h[k, f].imag ** 2)
-            out[k, f] = y[k, f] * h[k, f].conjugate() * (1 / size) if size > 0.0 else y[k, f]
+            a, b = y[k, f], h[k, f]
+            scale = 1.0 / math.sqrt(b.real * b.real + b.imag * b.imag)
+            real, imaginary = a.real * b.real + a.imag * b.imag, a.imag * b.real - a.real * b.imag
+            out[k, f] = complex(real * scale, imaginary * scale) if scale < np.inf else a
     return out

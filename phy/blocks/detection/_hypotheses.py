@@ -74,7 +74,10 @@ class Observation:
 
     def symbols(self, active: Bool) -> Frames:
         """Decide the symbols, slot by slot, given the pattern."""
-        return Frames(active, self.constellation.decide(self.z, self.root * np.sqrt(self.powers(active))))
+        powers, shape = self.powers(active), self.constellation
+        if shape.rings == 1:
+            return Frames(active, shape.decide_phase(self.z, (powers > 0.0) & (self.root > 0.0)))
+        return Frames(active, shape.decide(self.z, self.root * np.sqrt(powers)))
 
 
 @cache
