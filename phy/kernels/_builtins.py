@@ -6,6 +6,7 @@ from numba import types
 from numba.core import cgutils, ir
 from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.core.ir_utils import build_definitions, find_callname, guard
+from numba.core.typing.npydecl import parse_dtype
 from numba.extending import intrinsic
 from numba.np.arrayobj import populate_array
 
@@ -26,6 +27,10 @@ def _extreme(beats: str) -> Any:
         return (kind(kind, kind), generate) if isinstance(kind, types.Float | types.Integer | types.Boolean) else None
 
     return intrinsic(typed)
+
+
+def _element(dtype: Any) -> Any:
+    return types.float64 if getattr(dtype, "typing_key", None) is float else parse_dtype(dtype)
 
 
 def _allocation(zeroed: bool) -> list[Any]:
@@ -52,7 +57,7 @@ def _allocation(zeroed: bool) -> list[Any]:
 
     return [
         intrinsic(lambda typing, shape: typed(types.float64, shape)),
-        intrinsic(lambda typing, shape, dtype: typed(dtype.dtype, shape, dtype)),
+        intrinsic(lambda typing, shape, dtype: typed(_element(dtype), shape, dtype)),
     ]
 
 

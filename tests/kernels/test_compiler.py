@@ -35,7 +35,8 @@ def test_min_and_max_are_pythons(firsts, seconds):
 def allocated(like, n):
     filled = np.empty((2, n), np.int16)
     filled[:] = 7
-    return np.zeros(n), np.zeros((n, 2, 3), np.bool_), np.zeros(like.shape, like.dtype), filled, np.zeros(n, dtype="i1")
+    spelt = np.zeros(n, float), np.zeros(n, "i1"), np.zeros(n, dtype=np.uint8)
+    return (np.zeros(n), np.zeros((n, 2, 3), np.bool_), np.zeros(like.shape, like.dtype), filled, *spelt)
 
 
 @pytest.mark.parametrize("n", [0, 1, 1001])
