@@ -53,7 +53,7 @@ def _allocation(zeroed: bool) -> list[Any]:
             return populate_array(array, data, list(sizes), strides[1:], strides[-1], memory)._getvalue()
 
         whole = types.UniTuple(types.intp, kind.ndim) if isinstance(shape, types.BaseTuple) else types.intp
-        return kind(whole, *rest), generate
+        return None if dtype is None else (kind(whole, *rest), generate)
 
     return [
         intrinsic(lambda typing, shape: typed(types.float64, shape)),
