@@ -46,7 +46,8 @@ class CodebookBlock(Block):
     def _log_likelihoods(self, y: tf.Tensor, h: tf.Tensor, power: Any, no: Any, bits: Any = None) -> tf.Tensor:
         """−Σ|y − h·√power·word|²/N0, [..., word]."""
         words, y, h = self.words, tf.cast(y, self.cdtype), tf.cast(h, self.cdtype)
-        check_bits("y", y, size := words.shape[1], "n")
+        size = words.shape[1]
+        check_bits("y", y, size, "n")
         arguments: dict[str, tuple[Any, Shape]] = {"y": (y, (size,)), "h": (h, (size,)), "power": (power, ())}
         if bits is not None:
             arguments["bits"] = _checked(bits, words)
@@ -93,6 +94,7 @@ class CodebookInformation(CodebookBlock):
     """
 
     def call(self, y: tf.Tensor, h: tf.Tensor, power: Any, bits: tf.Tensor, no: Any = 1.0) -> tf.Tensor:
-        table = self._log_likelihoods(y, h, power, no, bits := tf.convert_to_tensor(bits))
+        bits = tf.convert_to_tensor(bits)
+        table = self._log_likelihoods(y, h, power, no, bits)
         sent = tf.one_hot(number_of(bits), table.shape[-1], dtype=self.rdtype)
         return math.log2(table.shape[-1]) + tf.reduce_sum(tf.nn.log_softmax(table) * sent, -1) / math.log(2)

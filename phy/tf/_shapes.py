@@ -1,4 +1,7 @@
-"""Checks of the blocks' arguments. They read static shapes only, so they cost a graph nothing; unknown sizes pass."""
+"""Checks of the blocks' arguments. They read static shapes only, so they cost a graph nothing; unknown sizes pass.
+
+AutoGraph cannot convert an assignment expression and warns at length, so what a block calls has none.
+"""
 
 from typing import Any
 
@@ -23,7 +26,8 @@ def shape_of(value: Any) -> Shape:
 
 def length_of(name: str, value: Any, axis: str) -> int | None:
     """The size of the last axis, which must be there."""
-    if not (shape := shape_of(value)) and getattr(getattr(value, "shape", None), "rank", 0) is not None:
+    shape = shape_of(value)
+    if not shape and getattr(getattr(value, "shape", None), "rank", 0) is not None:
         raise InputError(f"{name} is one number, but it must be [..., {axis}]")
     return shape[-1] if shape else None
 
@@ -45,7 +49,8 @@ def batch_of(**arguments: tuple[Any, Shape]) -> Shape:
         if any(size not in (1, None, end) and end is not None for size, end in zip(shape[::-1], ends[::-1])):
             sizes = ", ".join("any" if end is None else str(end) for end in ends)
             raise InputError(f"{name} has the shape {list(shape)}, but it must be [..., {sizes}]{_beside(earlier)}")
-        if (both := broadcast(batch, shape[: max(0, len(shape) - len(ends))])) is None:
+        both = broadcast(batch, shape[: max(0, len(shape) - len(ends))])
+        if both is None:
             raise InputError(f"{name} has the shape {list(shape)}, whose batch axes do not fit{_beside(earlier)}")
         batch = both
         earlier.append(f"{name} {list(shape)}")
@@ -69,7 +74,8 @@ def slots_of(**arguments: Any) -> Shape:
 
 def check_bits(name: str, bits: Any, width: int | None, what: str) -> None:
     """A number's bits cannot be stretched, as other axes can."""
-    if (length := length_of(name, bits, what)) != width and None not in (length, width):
+    length = length_of(name, bits, what)
+    if length != width and None not in (length, width):
         raise InputError(f"{name} has the shape {list(shape_of(bits))}, but it must be [..., {what} = {width}]")
 
 
