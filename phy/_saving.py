@@ -30,7 +30,7 @@ def saved_study(points: Sequence[Point], results: Path, fresh: bool, say: Callab
     saved = results.with_suffix(".state")
     prepare_outputs(results.parent, results.name, saved.name)
     with sole_writer(results):
-        study = Study(points, State(saved, FIELDS, fresh))
+        study = Study(points, State(saved, FIELDS, fresh), say)
         if outdated := study.outdated():
             channels = ", ".join(sorted({point.keys["channel"] for point in outdated}))
             say(f"{results.stem}: {channels} was corrected, so {len(outdated)} saved points are simulated again")
@@ -67,4 +67,6 @@ def run_and_write(
             failure = failure or error
     if failure is not None:
         raise failure
+    if study.finished and not stopped():
+        study.remark(rows)
     return rows, stopped()

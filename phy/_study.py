@@ -4,21 +4,23 @@ import contextlib
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
 
+from phy._errors import SimulationWarning
+from phy._text import tell
 from phy.engine import _runner
 from phy.engine._local import LocalWorkers
 from phy.engine._schedule import Schedule
 from phy.engine._state import State
 from phy.engine._track import Track
 from phy.engine._work import Goal, Source
-from phy.link._batch import Link
 from phy.link._exact import exact_values
-from phy.link._results import FIELDS, progress
+from phy.link._results import FIELDS
+from phy.link.importance._estimator import advice, doubts
 from phy.report._table import Row, make_rows
 from phy.scenario._points import Point
 
@@ -26,8 +28,8 @@ _MOST_SHARING = 256  # points of one source; beyond that the shared draws are a 
 
 
 class Study:
-    def __init__(self, points: Sequence[Point], state: State | None = None) -> None:
-        self.points, self._state = points, state
+    def __init__(self, points: Sequence[Point], state: State | None = None, say: Callable[[str], None] = tell) -> None:
+        self.points, self._state, self._say = points, state, say
         sharing: dict[tuple[int, int], list[int]] = {}
         for i in sorted(range(len(points)), key=lambda i: points[i].setting.power):
             sharing.setdefault((id(points[i].system), points[i].plan.seed), []).append(i)
@@ -36,9 +38,9 @@ class Study:
             g[start : start + _MOST_SHARING] for g in sharing.values() for start in range(0, len(g), _MOST_SHARING)
         ]
         for group in groups:
-            system, seed = points[group[0]].system, points[group[0]].plan.seed
-            link = Link(system, tuple(points[i].setting for i in group))
-            sources.append(Source(link, seed, system.batch_frames, len(FIELDS)))
+            system, plan = points[group[0]].system, points[group[0]].plan
+            link = plan.estimator.link(system, tuple(points[i].setting for i in group))
+            sources.append(Source(link, plan.seed, system.batch_frames, len(FIELDS)))
             for i in group:
                 goal = _goal(points[i])
                 tracks[i] = Track(goal, sources[-1], state.checkpoints(goal.fingerprint) if state else ())
@@ -81,18 +83,22 @@ class Study:
             )
         return make_rows(given, np.array([self.tracks[i].now.tally for i in which]))
 
+    def remark(self, rows: Sequence[Row]) -> None:
+        """Say what the rows of a finished run leave open."""
+        errorless = [(p.plan, p.system, p.setting) for p, row in zip(self.points, rows) if row["bit_errors"] == 0]
+        if notice := advice(errorless):
+            self._say(notice)
+        for doubt in doubts(rows):
+            warnings.warn(doubt, SimulationWarning, stacklevel=4)
+
 
 def _name(fingerprint: str, point: Point) -> str:
     return f"{fingerprint}-{point.plan.seed}"
 
 
 def _goal(point: Point) -> Goal:
-    plan = point.plan
-    measure = partial(
-        progress, measure=plan.measure, scored=plan.scheme.has_powers, target_precision=plan.target_precision
-    )
-    name = _name(point.fingerprint, point)
-    return Goal(name, point.keys["frames"], plan.target_errors, plan.target_precision, measure)
+    plan, name = point.plan, _name(point.fingerprint, point)
+    return Goal(name, point.keys["frames"], plan.target_errors, plan.target_precision, plan.estimator.progress(plan))
 
 
 @contextlib.contextmanager

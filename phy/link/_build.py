@@ -14,6 +14,7 @@ from phy.link._system import Setting, System
 
 
 def build_system(plan: Plan, context: Context) -> System:
+    plan.estimator.check_keys(plan)
     radio = Radio(plan.channel.build(plan, context))
     for impairment in plan.impairments:
         radio = impairment.build(plan, context, radio)
@@ -50,6 +51,7 @@ def build_setting(plan: Plan, context: Context, system: System) -> Setting:
         outage_snr=10 ** (plan.outage_snr_db / 10),
         min_slot_snr=10 ** (plan.min_slot_snr_db / 10),
     )
+    plan.estimator.check(plan, system, setting)
     if plan.versus is None:
         return setting
     return replace(setting, baseline=replace(setting, rule=plan.versus.build(plan, context)))

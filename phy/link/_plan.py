@@ -25,6 +25,7 @@ from phy.blocks.impairments._impairment import Impairment
 from phy.blocks.schemes import SCHEMES
 from phy.blocks.schemes._scheme import Scheme
 from phy.link._codes import CODES, CodePart
+from phy.link.importance._estimator import ESTIMATORS, Estimator
 from phy.link.measures import MEASURES
 from phy.link.measures._measure import Measure
 
@@ -73,8 +74,11 @@ class Plan(Part):
         when=_SELECTS,
         role="setting",
     )
+    estimator: Estimator = key("plain", Choice(ESTIMATORS), "`importance` reaches rare errors", when=_SENT)
     frames: int = key(10_000, _MANY, "for each point; with a target, the most that are run", role="run")
-    target_errors: int | None = key(None, _MANY, "stop at this many frame errors", when=_SENT, role="run")
+    target_errors: int | None = key(
+        None, _MANY, "stop at this many frame errors, or effective ones", when=_SENT, role="run"
+    )
     target_precision: float | None = key(
         None, Number(0, 1, above=True), "stop when the 95% interval is within this share", role="run"
     )

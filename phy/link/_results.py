@@ -9,11 +9,12 @@ from phy._arrays import Real
 from phy.blocks.schemes import SCHEMES
 from phy.link._tally import Ledger
 from phy.link._versus import Versus
+from phy.link.importance._ledger import Weighted
 from phy.link.measures import MEASURES
 from phy.link.measures._capacity import Scores
 from phy.link.measures._measure import Measure
 
-_LEDGERS: list[type[Ledger]] = [Scores, *MEASURES, Versus]
+_LEDGERS: list[type[Ledger]] = [Scores, *MEASURES, Versus, Weighted]
 _MEASURES = {measure.name: measure for measure in MEASURES}
 _UNSCORED = {scheme.name for scheme in SCHEMES if not scheme.has_powers}
 
@@ -33,6 +34,8 @@ class _Named:
 
 def _ledgers(row: Mapping[str, Any]) -> tuple[type[Ledger], ...]:
     """Those that fill this row."""
+    if row.get("estimator") == "importance":
+        return (Weighted,)
     scores = () if row["scheme"] in _UNSCORED else (Scores,)
     return (*scores, _MEASURES[row["measure"]], *((Versus,) if row.get("versus") else ()))
 
@@ -69,7 +72,9 @@ def restore(row: Mapping[str, Any]) -> Real:
     return np.array([sums.get(name, 0.0) for name in FIELDS], float)
 
 
-def progress(tallies: Real, measure: Measure, scored: bool, target_precision: float | None) -> tuple[Real, Real]:
+def progress(
+    tallies: Real, measure: Measure | type[Weighted], scored: bool, target_precision: float | None
+) -> tuple[Real, Real]:
     """What the stop rules look at, for tallies [batch, field]: the errors, and the precision."""
     with np.errstate(all="ignore"):
         errors, share = measure.progress(_Named(tallies), scored, target_precision)

@@ -36,6 +36,7 @@ class Purpose(IntEnum):
     OUTDATED = 9
     OUTDATED_PILOTS = 11
     PHASES = 13
+    WEIGHTED = 15  # all that importance sampling draws
     TRAINING = 1000  # added to any of these, so that no run ever sees what was trained on
     ANTENNA = 2000
 

@@ -16,6 +16,7 @@ class Trip:
     sent: Any  # the source's frames
     message: Any = None  # with a code, the information bits behind them
     samples: dict[str, Real] = field(default_factory=dict)  # what each sample gave, for a paired comparison
+    decisions: list[Any] = field(default_factory=list)  # each receiver's, once the frames are sent
 
     @cached_property
     def powers(self) -> list[Real] | list[None]:

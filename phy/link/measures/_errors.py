@@ -33,6 +33,7 @@ def send(trip: Trip) -> tuple[Int, Int]:
     seen, counts = air.send(setting, 0, trip.sent, trip.powers[0]), []
     for hop in range(air.system.hops):
         got = air.decide(setting, seen) if code is None else code.decode(seen)
+        trip.decisions.append(got)
         counts.append(scheme.count_errors(trip.sent, got) if code is None else code.count_errors(trip.message, got))
         if hop + 1 < air.system.hops:
             seen = air.send(setting, hop + 1, got if code is None else code.encode(got))

@@ -1,0 +1,1 @@
+"""The key `estimator`: plain sampling, or weighted frames that are drawn where errors happen. Internal."""

@@ -1,0 +1,83 @@
+"""What importance sampling does not cover. A kind of error that no tilt aims at would be missed, so it is refused."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from phy._parts import OwnPart, Part
+from phy.blocks.detection._decide import EXACT_SLOTS
+from phy.blocks.detection._detector import Ml
+from phy.blocks.schemes._grouped import Grouped
+from phy.link._system import Setting, System
+from phy.link.importance._modal import needs_no_list
+from phy.link.importance._ranked import MOST_SHAPED, MOST_SINGLED, is_slotwise
+from phy.link.importance._words import MOST_BITS
+
+if TYPE_CHECKING:
+    from phy.link._plan import Plan
+
+# Any other rule may starve a slot on channels that no tilt aims at, as a trained network does.
+_ALLOCATIONS = ("uniform", "waterfilling", "equal_snr", "joint", "min_ber")
+_MOST_DB = 300  # above that, the noise is lost in the rounding of the signal
+_MOST_TAPS = 10  # with more, errors need a flat response as much as a weak one, and the taps' energy misses that
+
+
+def obstacle_in_keys(plan: Plan) -> str | None:
+    """The first key that is not covered, as the user would write it."""
+    detector = plan.detector
+    covered: dict[str, tuple[Part | None, bool]] = {
+        "versus": (plan.versus, plan.versus is None),
+        "code": (plan.code, not plan.code.coded),
+        "csi": (plan.csi, plan.csi.perfect),
+        "detector": (detector, type(detector) is Ml or (detector.exact and not plan.scheme.varies)),
+        "selection": (plan.selection, not isinstance(plan.selection, OwnPart)),
+        "allocation": (plan.allocation, plan.allocation.name in _ALLOCATIONS),
+        "channel": (plan.channel, plan.channel.name in ("iid", "awgn", "multipath")),
+    }
+    for key, (part, is_covered) in covered.items():
+        if part is not None and not is_covered:
+            return f'{key} = "{part.own.name if isinstance(part, OwnPart) else part.name}"'
+    if plan.selected == "auto":
+        return 'selected = "auto"'
+    if plan.domain == "time":
+        return 'domain = "time"'
+    return next((f"{each.name} = {getattr(each, each.name):g}" for each in plan.impairments if each.acts), None)
+
+
+def obstacle(plan: Plan, system: System, setting: Setting) -> str | None:
+    """The same for sizes and combinations."""
+    scheme, selected, taps = system.scheme, system.selected or 0, system.radio.memory + 1
+    if system.waveform:
+        return f"cyclic_prefix = {system.prefix}, which is shorter than the channel's {taps} taps less one"
+    if (most := 10 * math.log10(setting.power) + max(plan.gains_db)) > _MOST_DB + 1e-9:
+        return f"snr_db plus a hop's gain = {most:.5g} dB, only up to {_MOST_DB}"
+    if isinstance(scheme, Grouped):
+        if scheme.word_bits <= MOST_BITS or needs_no_list(system):
+            return None
+        words = f"2^{scheme.word_bits} words in a group"
+        return f'scheme = "{scheme.name}" on channel = "{plan.channel.name}" with {words}, only up to 2^{MOST_BITS}'
+    if scheme.complementary and selected > EXACT_SLOTS:
+        return f'selected = {selected} with scheme = "{scheme.name}", only up to {EXACT_SLOTS}'
+    if selected == system.subcarriers or plan.channel.name == "awgn":
+        return None
+    if plan.channel.name == "multipath":
+        return _on_multipath(system, selected, taps)
+    if selected > MOST_SHAPED and not is_slotwise(system, setting.rule):
+        return f"selected = {selected} with this allocation, only up to {MOST_SHAPED} or all subcarriers"
+    if system.selection.centralized and selected > MOST_SINGLED and plan.hop1_gain_db > plan.hop2_gain_db + 10:
+        return f'selection = "centralized" with selected above {MOST_SINGLED} and hop 1 over 10 dB above hop 2'
+    return None
+
+
+def _on_multipath(system: System, selected: int, taps: int) -> str | None:
+    if system.selection.centralized:
+        return 'selection = "centralized" on channel = "multipath", where parts of the band can fade alone'
+    if taps > _MOST_TAPS:
+        return f'selection on channel = "multipath" with taps = {taps}, only up to {_MOST_TAPS}'
+    if 2 * taps * selected > system.subcarriers:
+        limit = f"subcarriers/(2·taps) = {system.subcarriers / (2 * taps):.3g}"
+        return (
+            f'selected = {selected} on channel = "multipath", only up to {limit}, as parts of the band can fade alone'
+        )
+    return None

@@ -1,0 +1,57 @@
+"""The symbols of `adaptive` with QAM, tilted towards those that hide a switched slot.
+
+A slot that is switched changes the amplitudes of all others by √(A/(A ± 1)). That shows least on the inner points, and
+on those that then land on another point, as the level 9 does on 11 when three slots become two. A slot that is taken
+for off has an inner point itself. With many slots all this is rare in plain symbols, and yet it makes most errors.
+"""
+
+import math
+
+import numpy as np
+
+from phy._arrays import Bool, Int, Real
+from phy.blocks._constellation import Constellation
+from phy.link.importance._aim import energy
+from phy.link.importance._tilts import Family, draw_from_rows
+
+_SHARPNESS = (2.0, 6.0, 20.0, 80.0)  # d²/4 of one step of the grid: the rarer the errors, the larger
+
+
+class Labels(Family):
+    """Each member has its own feature, −ln q/p. Without `index_bits`, or with one ring, the symbols are plain."""
+
+    def __init__(self, shape: Constellation, index_bits: int) -> None:
+        energies, counts = energy(shape.points), np.arange(1, max(index_bits, 1) + 1)
+        members = [(np.zeros((len(counts), len(energies))), False)]  # ln of the masses [A − 1, label]; an inner slot?
+        if index_bits and shape.rings > 1:
+            slopes = 2.0 ** np.arange(-1, math.ceil(math.log2(1 / shape.step**2)))
+            members += [(members[0][0] - slope * energies, False) for slope in slopes] + [(members[0][0], True)]
+            for rivals, inner in ((np.maximum(counts - 1, 1), True), (counts + 1, False)):
+                members += [(_landing(shape, np.sqrt(counts / rivals), each), inner) for each in _SHARPNESS]
+        logs, self._has_inner = (np.array(each) for each in zip(*members))
+        masses = np.exp(logs - logs.max(axis=2, keepdims=True)) + 1e-9
+        self._ratios = masses / masses.mean(axis=2, keepdims=True)  # q/p of a symbol, [member, A − 1, label]
+        self._inner = energies < 1.01 * energies.min()
+        self.tilts, self.log_means = np.eye(len(members)), np.zeros(len(members))
+        self.prior = np.append(max(len(members) / 4, 1), np.ones(len(members) - 1))
+
+    def draw(self, rng: np.random.Generator, members: Int, active: Bool) -> tuple[Int, Real]:
+        ratios, inner, counts = self._ratios, self._inner, active.sum(axis=0)
+        if len(ratios) == 1:
+            return rng.integers(len(inner), size=active.shape, dtype=np.uint8) * active, np.zeros((len(members), 1))
+        rows = np.broadcast_to(members * ratios.shape[1] + counts - 1, active.shape)
+        labels = draw_from_rows(rng, ratios.reshape(-1, len(inner)), rows)
+        singled = (np.cumsum(active, axis=0) == 1 + rng.integers(counts)) & self._has_inner[members]
+        labels = np.where(singled, rng.choice(np.flatnonzero(inner), len(members)), labels).astype(np.uint8) * active
+
+        each = np.where(active, ratios[:, counts - 1, labels], 1.0)  # [member, slot, frame]
+        of_singling = (active * inner[labels] / each).sum(axis=1) / (counts * inner.mean())
+        of_singling[~self._has_inner] = 1.0
+        return labels, -np.log(np.maximum(each.prod(axis=1) * of_singling, 1e-300)).T
+
+
+def _landing(shape: Constellation, scales: Real, sharpness: float) -> Real:
+    """ln Σ exp(−sharpness·distance²) from each point to all scaled ones, in steps of the grid, [scale, label]."""
+    parts = np.stack([shape.points.real, shape.points.imag])[:, None, :, None]
+    misses = (parts - scales[:, None, None] * shape.axis) / shape.step
+    return np.asarray(np.logaddexp.reduce(-sharpness * misses**2, axis=3).sum(axis=0))

@@ -1,0 +1,106 @@
+"""The best gains of an `iid` channel, tilted by exp(−Σ c_j·g_j).
+
+The j-th best gain is Σ_{k ≥ j} μ·E_k/k with independent exponentials E_k (Rényi), and the tilt only changes their
+rates. Centralized, this holds for the link gain, and the tilt also acts on what a hop's own gain has above that.
+
+A member's c is a rung of the ladder times a shape, and each shape stands for one way in which errors arise.
+"""
+
+import numpy as np
+
+from phy._arrays import Bool, Int, Real
+from phy.blocks.allocation._rule import Rule
+from phy.blocks.allocation._uniform import Uniform
+from phy.blocks.allocation._waterfilling import Waterfilling
+from phy.link._system import System
+from phy.link.importance._tilts import Family, ladder, rung_shares
+
+MOST_SHAPED = 256  # slots, where several of them take part in an error
+MOST_SINGLED = 16  # the weakest slots, which each have a shape of their own
+_UPPER_SHARES = 2 / 3 / 2.0 ** np.arange(6)
+
+
+def is_slotwise(system: System, rule: Rule) -> bool:
+    """Whether a slot's errors depend on little but its own gain."""
+    return not system.scheme.complementary and isinstance(rule, Uniform | Waterfilling)
+
+
+class Ranked(Family):
+    """One hop's gains, or centralized both. Rungs from `likely` to `top` are expected; a `top` of 0 is plain."""
+
+    def __init__(self, system: System, rule: Rule, hop: int, likely: float, top: float) -> None:
+        means = [model.mean_gain for model in system.radio.models]
+        self._subcarriers, self._hop, self._own = system.subcarriers, hop, means[hop]
+        self._other = means[1 - hop] if system.selection.centralized else None
+        self._mean = self._own if self._other is None else 1 / (1 / self._own + 1 / self._other)
+        self._ranks = np.arange(1.0, system.ranked + 1)
+
+        last = self._mean / np.arange(system.ranked, system.subcarriers + 1)
+        rungs = ladder(last if self._other is None else np.append(last, self._own), top)
+        c, self.prior = self._members(system, rule, rungs, likely)
+        self.tilts, self.spare = c, system.scheme.complementary & (c[:, -1] > 0)
+        if self._other is not None:  # where the powers follow the link gain, the other hop's fade is as bad
+            self.tilts = np.block([[c, np.maximum(c, 0.0)], [c, 0 * c]])
+            self.prior, self.spare = np.append(self.prior, self.prior / 2), np.tile(self.spare, 2)
+        self._rates = self._ranks + self._mean * np.cumsum(self.tilts[:, : system.ranked], axis=1)  # of E_k/k
+        self.log_means = self._log_means()
+
+    def _members(self, system: System, rule: Rule, rungs: Real, likely: float) -> tuple[Real, Real]:
+        """c [member, rank], and the prior."""
+        rows = system.ranked
+        selected, shares = rows - system.scheme.complementary, rung_shares(rungs, likely)
+        kinds = [([_shape(rows, selected - 1, selected)], 0.4)]  # the weakest slot fades
+        if system.scheme.complementary:  # the complementary subcarrier fades alone, or is mistaken for that slot
+            kinds.append(([_shape(rows, selected, rows), _shape(rows, selected - 1, rows, 0.5)], 0.1))
+        if self._other is not None:  # a better slot fades on the stronger hop
+            kinds.append(([_shape(rows, j, j + 1) for j in range(max(0, selected - MOST_SINGLED), selected - 1)], 0.2))
+        members = [(np.outer(rungs[1:], s), shares[1:] * part / len(some)) for some, part in kinds for s in some]
+
+        if not is_slotwise(system, rule):  # several slots take part: one moves, or the powers of all change
+            widths = {min(width, selected) for width in (2, 3, 4, 6, 8, 12, 16, 32, 64, 128, MOST_SHAPED)} - {1}
+            shapes = [_shape(rows, selected - w, selected, share) for w in sorted(widths) for share in _UPPER_SHARES]
+            for shape in shapes:
+                c = np.outer(rungs, shape)
+                change = self._mean * np.cumsum(c, axis=1)[:, : selected - 1] / self._ranks[: selected - 1]
+                kept = (rungs >= likely) & (np.square(change).sum(axis=1) > 0.25)
+                members.append((c[kept], shares[kept] * 0.5 / len(shapes)))
+        tilts, priors = zip((np.zeros((1, rows)), shares[:1]), *members)
+        return np.concatenate(tilts), np.concatenate(priors)
+
+    def _log_means(self) -> Real:
+        totals, where = np.unique(self._rates[:, -1] - self._ranks[-1], return_inverse=True)
+        below = np.arange(len(self._ranks), self._subcarriers + 1)
+        out = np.log(self._ranks / self._rates)[:, :-1].sum(axis=1)
+        out -= np.array([np.log1p(total / below).sum() for total in totals])[where]
+        if self._other is not None:
+            out += np.log(np.add(*self._sides(self.tilts[:, len(self._ranks) :]))).sum(axis=1)
+        return np.asarray(out)
+
+    def _sides(self, tilts: Real) -> tuple[float, Real]:
+        """The tilted masses with which this hop, and the other one, is a subcarrier's weaker."""
+        assert self._other is not None
+        return self._mean / self._own, self._mean / self._other / (1 + tilts * self._own)
+
+    def draw(self, rng: np.random.Generator, members: Int, active: Bool) -> tuple[list[Real], Real]:
+        """The gains [rank, frame] of each hop that it draws."""
+        rates = self._rates[members]
+        gaps = rng.standard_exponential(rates.shape) / rates
+        below = rng.standard_gamma(self._subcarriers - len(self._ranks) + 1, len(rates))
+        gaps[:, -1] = np.log1p(below / rng.standard_gamma(rates[:, -1]))
+        gains = self._mean * np.cumsum(gaps[:, ::-1], axis=1)[:, ::-1]
+        if self._other is None:
+            return [gains.T.copy()], gains
+        tilts = self.tilts[members, len(self._ranks) :]
+        (own, other), excess = self._sides(tilts), rng.standard_exponential(gains.shape)
+        weaker = rng.random(gains.shape) * (own + other) < own
+        above = np.where(weaker, 0.0, excess * self._own / (1 + tilts * self._own))
+        hops = [(gains + above).T.copy(), (gains + excess * self._other * weaker).T.copy()]
+        return hops[::-1] if self._hop else hops, np.concatenate([gains, above], axis=1)
+
+
+def _shape(rows: int, start: int, stop: int, upper_share: float = 0.0) -> Real:
+    """Weights that sum to 1 over these ranks: the upper ones share so much, and the last has the rest."""
+    shape = np.zeros(rows)
+    shape[start:stop] = upper_share / max(stop - start - 1, 1)
+    shape[stop - 1] = 1 - upper_share
+    return shape
