@@ -17,7 +17,22 @@ from phy._arrays import Bool, Complex, Int, Real, one_of, same_shape
 from phy._errors import InputError
 from phy._kinds import OneOf
 from phy.kernels._jit import inline, kernel
-from phy.kernels._lanes import WIDTH, Lanes, evens, floor, lanes, least, load, most, odds, store, where
+from phy.kernels._lanes import (
+    WIDTH,
+    Lanes,
+    evens,
+    floor,
+    lanes,
+    least,
+    load,
+    most,
+    odds,
+    put,
+    scratch,
+    sqrt,
+    store,
+    where,
+)
 
 MODULATIONS = {"bpsk": 1, "qpsk": 2, "8psk": 3, "16psk": 4, "16qam": 4, "64qam": 6, "256qam": 8}
 NAMES = OneOf(
@@ -39,7 +54,7 @@ class Constellation:
 
     def symbols(self, labels: Int, powers: Real) -> Complex:
         """√p·x for [slot, frame]."""
-        return _scale(labels.reshape(-1), powers.reshape(-1), self.points).reshape(labels.shape)
+        return _scale(labels.reshape(-1), powers.reshape(1, -1), self.points).reshape(labels.shape)
 
     def decide(self, z: Complex, amplitude: Real) -> Int:
         """The label whose point, times the amplitude, is nearest to z. With no amplitude all tie, and 0 wins."""
@@ -150,11 +165,13 @@ def residual(u: Lanes, spacing: Lanes, rings: int) -> Lanes:
 
 @kernel
 def _scale(labels: Int, powers: Real, points: Complex) -> Complex:
-    out = np.empty(len(labels), np.complex128)
-    for i in range(len(labels)):
-        amplitude = math.sqrt(powers[i])
-        point = points[labels[i]]
-        out[i] = complex(amplitude * point.real, amplitude * point.imag)
+    """`powers` is one row. The roots are taken in lanes, since the look-up keeps the loop from vectorising."""
+    out, roots = np.empty(len(labels), np.complex128), scratch(1)
+    for start in range(0, len(labels), WIDTH):
+        put(roots, 0, sqrt(load(powers, 0, start)))
+        for lane in range(min(WIDTH, len(labels) - start)):
+            i = np.uint64(start + lane)
+            out[i] = complex(roots[lane] * points[labels[i]].real, roots[lane] * points[labels[i]].imag)
     return out
 
 

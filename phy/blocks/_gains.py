@@ -1,5 +1,6 @@
 """The slots' gains for a batch of frames, with what allocations derive from them made once."""
 
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -33,6 +34,29 @@ class HopGains:
         return float((self.values[0] if self.descending else self.values).max(initial=0.0))
 
 
+class _SomeFrames(HopGains):
+    """Part of a hop's gains. Only what is asked for is copied, and nothing is worked out again."""
+
+    def __init__(self, whole: HopGains, frames: Int) -> None:
+        self._whole, self._frames = whole, frames
+
+    @cached_property
+    def values(self) -> Real:  # type: ignore[override]
+        return take_frames(self._whole.values, self._frames)
+
+    @cached_property
+    def inverse(self) -> Real:
+        return take_frames(self._whole.inverse, self._frames)
+
+    @cached_property
+    def root(self) -> Real:
+        return take_frames(self._whole.root, self._frames)
+
+    @cached_property
+    def descending(self) -> bool:
+        return self._whole.descending
+
+
 class Gains:
     """The gains of one or two hops. With `complementary`, the last slot is the complementary one."""
 
@@ -55,4 +79,9 @@ class Gains:
 
     def take(self, frames: Int) -> "Gains":
         """The same for some of the frames."""
-        return Gains([take_frames(hop.values, frames) for hop in self.hops], self.complementary)
+        some = copy(self)
+        some.hops, some.frames = [_SomeFrames(hop, frames) for hop in self.hops], len(frames)
+        vars(some).pop("everything", None)
+        if "link" in vars(self):
+            some.link = _SomeFrames(self.link, frames)
+        return some

@@ -32,15 +32,17 @@ def count_active(active: Bool, rows: Int, frame: int) -> Lanes:
 @kernel
 def uniform(active: Bool, rows: Int, budget: float) -> Real:
     """P/A each."""
-    powers, shares = np.empty(active.shape), np.zeros(active.shape[1])
+    frames = active.shape[1]
+    powers, counts, shares = np.empty(active.shape), np.zeros(frames, np.int32), np.empty(frames)
     for j in range(len(rows)):
         k = rows[j]
-        for f in range(len(shares)):
-            shares[f] += active[k, f]
-    for f in range(len(shares)):
-        shares[f] = budget / max(shares[f], 1.0)
+        for f in range(frames):
+            counts[f] += active[k, f]
+    for f in range(frames):
+        shares[f] = budget / max(counts[f], 1)
     for j in range(len(rows)):
         k = rows[j]
-        for f in range(len(shares)):
-            powers[k, f] = shares[f] * active[k, f]
+        for f in range(frames):
+            share = shares[f]
+            powers[k, f] = share if active[k, f] else 0.0
     return powers

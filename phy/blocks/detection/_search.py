@@ -36,10 +36,27 @@ class _Incumbent:
 
     def offer(self, pattern: Bool) -> None:
         """Its complementary slot is set here."""
-        pattern[-1] = ~pattern[:-1].any(axis=0)
-        cost = self.seen.cost(pattern)
-        self.pattern ^= (self.pattern ^ pattern) & (cost < self.cost)
-        np.minimum(self.cost, cost, out=self.cost)
+        _complete(pattern)
+        _adopt_cheaper(self.pattern, self.cost, pattern, self.seen.cost(pattern))
+
+
+@kernel
+def _complete(pattern: Bool) -> None:
+    last = pattern[len(pattern) - 1]
+    for f in range(len(last)):
+        last[f] = True
+    for k in range(len(pattern) - 1):
+        for f in range(len(last)):
+            last[f] &= not pattern[k, f]
+
+
+@kernel
+def _adopt_cheaper(best: Bool, lowest: Real, pattern: Bool, cost: Real) -> None:
+    for f in range(len(cost)):
+        if cost[f] < lowest[f]:
+            lowest[f] = cost[f]
+            for k in range(len(best)):
+                best[k, f] = pattern[k, f]
 
 
 def local(seen: Observation) -> Bool:
