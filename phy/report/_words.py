@@ -47,7 +47,8 @@ def phrase(key: str, value: Any) -> str:
     if known.symbol and key in WHOLE_KEYS:
         return f"{known.symbol} = {number}"
     if isinstance(value, str) and key != "seed":
-        return f"{known.label} {value}" if known.kind.textual else known.words(value)
+        words = known.words(value)
+        return f"{known.label} {words}" if known.kind.textual and not words.endswith(f" {known.label}") else words
     if key in WHOLE_KEYS and re.search("[^is]s$", known.label) and not known.unit:
         return f"{number} {known.label[:-1] if value == 1 else known.label}"
     return f"{known.label} = {number} {known.unit}".strip()

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.legend import Legend
 from plain import gaussian
 from scipy import io, special
 
@@ -169,3 +170,12 @@ def test_the_content_of_a_codebook_makes_the_fingerprint(folder):
     changed = run("codebook", codebook=["words.npy", with_value(0), WORDS], snr_db=15, out="saved.csv")
     assert changed.fingerprint.nunique() == 3 and changed.fingerprint[2] == rows[0].fingerprint
     assert changed.bit_errors[0] == run("codebook", codebook=WORDS[::-1], snr_db=15).bit_errors[0] != rows[0].bit_errors
+
+
+def test_a_legend_names_tables_shortly_and_gives_the_rates():
+    rows = ["".join(map(str, row)) for row in np.eye(8, dtype=int)]
+    cases = [{"patterns": " ".join(table)} for table in (rows, [*rows[:4], *rows[:3:-1]])] + [{"patterns": "balanced"}]
+    table = phy.simulate(scheme="classic", case=cases, snr_db=[20, 30], frames=10, workers=1)
+    first, second, third = (" ".join(text.get_text().split()) for text in phy.plot(table).findobj(Legend)[0].texts)
+    assert first != second and rows[3] in first and rows[4] not in first and first.endswith("0.625 bit/subcarrier")
+    assert third.endswith("balanced patterns, 1.5 bit/subcarrier")

@@ -10,6 +10,7 @@ from phy.blocks.schemes._grouped import Groups
 from phy.blocks.schemes._modal import Modal
 from phy.blocks.schemes._modes import OFF
 from phy.blocks.schemes._patterns import Patterns
+from phy.kernels._jit import kernel
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,12 +33,20 @@ class Classic(Combined, Modal):
 
     def random_frames(self, words: Int) -> Groups:
         """One word a slot: its top bit is an index bit, its lowest ones the label."""
-        index = np.zeros((self.groups, words.shape[1]), np.int64)
-        for i in range(self.choices.bits):
-            index <<= 1
-            index |= words[i :: self.group] >> 15
-        labels = words.astype(np.uint8) & (len(self.constellation.points) - 1)
+        index, labels = _take_apart(words, self.group, self.choices.bits, len(self.constellation.points) - 1)
         return Groups(index, self.in_order(labels, self.choices.modes(index)))
+
+
+@kernel
+def _take_apart(words: Int, size: int, bits: int, mask: int) -> tuple[Int, Int]:
+    index, labels = np.zeros((len(words) // size, words.shape[1]), np.int64), np.empty(words.shape, np.uint8)
+    for k in range(len(words)):
+        own, number, label = words[k], index[k // size], labels[k]
+        for f in range(len(own)):
+            label[f] = own[f] & mask
+        for f in range(len(own) if k % size < bits else 0):
+            number[f] += number[f] + (own[f] >> 15)
+    return index, labels
 
 
 def classic_words(scheme: Combined) -> Complex:

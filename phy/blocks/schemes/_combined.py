@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import re
+import zlib
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -35,7 +36,8 @@ class _TableOrRule(Text):
 
     def words(self, value: Any) -> str:
         rows = str(value).split()
-        return f"{value} patterns" if value in _RULES else " ".join(rows[:4]) + " …" * (len(rows) > 4)
+        rest = f" … #{zlib.crc32(str(value).encode()):08x}" if len(rows) > 4 else ""  # two long tables stay two names
+        return f"{value} patterns" if value in _RULES else " ".join(rows[:4]) + rest
 
     def is_one(self, given: Iterable[Any]) -> bool:
         if not isinstance(given, Collection):

@@ -21,7 +21,6 @@ from phy._parts import Context, key
 from phy.blocks._constellation import bit_labels, label_bits
 from phy.blocks.detection._hypotheses import Observation
 from phy.blocks.schemes._scheme import Scheme, padded
-from phy.kernels._jit import kernel
 
 if TYPE_CHECKING:
     from phy.link._plan import Plan
@@ -224,15 +223,6 @@ def _glue(fields: Int, rows: int, count: int, width: int) -> Int:
     return numbers
 
 
-@kernel
 def _differing(a: Int, b: Int) -> Int:
     """The bits in which the columns of [row, frame] differ."""
-    counts = np.zeros(a.shape[1], np.int32)
-    for k in range(len(a)):
-        for f in range(len(counts)):
-            if a[k, f] != b[k, f]:
-                x = np.int64(a[k, f] ^ b[k, f])
-                x -= (x >> 1) & 0x5555555555555555
-                x = (x & 0x3333333333333333) + ((x >> 2) & 0x3333333333333333)
-                counts[f] += (((x + (x >> 4)) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101) >> 56
-    return counts
+    return np.bitwise_count(a ^ b).sum(axis=0, dtype=np.int32)
