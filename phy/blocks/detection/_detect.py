@@ -45,7 +45,7 @@ def detect(
 
     y and h are this hop's slots, [..., S + 1], and N0 = 1. Allocations that look at both hops also need the
     `other_gains` and which `hop` this is. `map` adds ln M for each symbol. The answer is exact for `uniform`, and for
-    any allocation up to S = 10; above that it comes from a local search.
+    any allocation up to S = 10; above that, frames that bounds cannot settle are left to a local search.
 
     >>> detect([0, -2, 0], [1, 1, 1], power=4, modulation="bpsk")
     Frames(active=array([False,  True, False]), labels=array([0, 1, 0], dtype=uint8))
