@@ -40,7 +40,10 @@ class Modes:
         return _symbols(modes.reshape(-1), labels.reshape(-1), self.points * amplitude).reshape(modes.shape)
 
     def nearest(self, z: Complex, root: Real, amplitude: float) -> tuple[Real, Int]:
-        """The least |z − root·amplitude·x|² in each mode, and that point's label, both [mode, slot, frame]."""
+        """The least |z − root·amplitude·x|² in each mode, and that point's label, both [mode, slot, frame].
+
+        The labels of a mode that is off are not set.
+        """
         costs, labels = _nearest(z.reshape(-1), root.reshape(-1), amplitude, self._flat, self._spans, self._axes)
         return costs.reshape(-1, *z.shape), labels.reshape(-1, *z.shape)
 
@@ -88,10 +91,12 @@ def _nearest(z: Complex, root: Real, amplitude: float, points: Real, spans: Int,
     rows = _BLOCK // WIDTH
     real, imaginary, sizes, sums, found = scratch(rows), scratch(rows), scratch(rows), scratch(rows), scratch(rows)
     for start in range(0, len(z), _BLOCK):
-        some, roots = z[start : start + _BLOCK], root[start : start + _BLOCK]
+        some, roots, off = z[start : start + _BLOCK], root[start : start + _BLOCK], costs[0, start : start + _BLOCK]
         for i in range(len(some)):
-            real[i], imaginary[i], sizes[i] = some[i].real, some[i].imag, roots[i] * amplitude
-        for factor in range(len(spans)):
+            along, across = some[i].real, some[i].imag
+            real[i], imaginary[i], sizes[i] = along, across, roots[i] * amplitude
+            off[i] = along * along + across * across
+        for factor in range(1 if spans[0, 2] == 1 else 0, len(spans)):  # a first mode that is off is done
             mode, along, across = spans[factor, 0], axes[factor, 0], axes[factor, 1]
             for row in range(-(-len(some) // WIDTH)):
                 u, v = get(real, row) * along, get(imaginary, row) * across

@@ -10,6 +10,8 @@ from phy.kernels._jit import kernel
 from phy.kernels._lanes import WIDTH, get, lanes, least, load, put, scratch, store, where
 from phy.kernels._math import log_sum_exp
 
+_FEW = 16  # patterns: comparing bytes with each of them is quicker than a look-up
+
 
 class Patterns:
     bits: int  # there are 2^bits patterns
@@ -39,6 +41,8 @@ class Table(Patterns):
         self._by_position = self.table.T.copy()
 
     def modes(self, numbers: Int) -> Int:
+        if self.rows <= _FEW:
+            return _match(self._by_position, numbers.astype(np.uint8))
         return _look_up(self._by_position, numbers)
 
     def cheapest(self, costs: Real) -> Int:
@@ -63,6 +67,19 @@ def _look_up(by_position: Int, numbers: Int) -> Int:
         choices, chosen, row = by_position[k % size], numbers[k // size], modes[k]
         for f in range(len(row)):
             row[f] = choices[np.uint64(chosen[f])]
+    return modes
+
+
+@kernel
+def _match(by_position: Int, numbers: Int) -> Int:
+    size = len(by_position)
+    modes = np.zeros((len(numbers) * size, numbers.shape[1]), np.uint8)
+    for k in range(len(modes)):
+        chosen, row = numbers[k // size], modes[k]
+        for p in range(by_position.shape[1]):
+            mode, number = by_position[k % size, p], np.uint8(p)
+            for f in range(len(row) if mode else 0):
+                row[f] |= mode * (chosen[f] == number)
     return modes
 
 
