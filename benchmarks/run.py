@@ -1,4 +1,4 @@
-"""Time ofdm-im beside its peers: `python benchmarks/run.py [speed] [costs] [start] [long]`, all four by default.
+"""Time ofdm-im beside its peers: `python benchmarks/run.py [SECTION...]`, all of them by default.
 
 The peers in `speed` need the tf extra. Nothing else should be running.
 """
@@ -51,17 +51,17 @@ def speed() -> None:
         rate = rates(runs, repeats=7, length=2.0) | rates({"slsqp": peers.slsqp_score}, 3, 1.0, least=16)
     for name, points in (("score", 26), ("numpy", 26), ("sweep", 18)):
         rate[name] *= points
-    heading("workload", "frame-points/s", "peer", "its rate", "ratio", "target")
-    for workload, peer, described, target in [
-        ("score", "numpy", f"vectorised NumPy ({numpy})", "10"),
-        ("score", "slsqp", "SLSQP for each frame", ""),
-        ("waveform", "sionna", f"Sionna ({sionna})", "4"),
-        ("waveform", "bare", f"bare waveform ({bare})", "0.8"),
-        ("sweep", "bare", "bare waveform", "8"),
-        ("search", "sionna", "Sionna", "1"),
+    heading("workload", "frames/s, summed over its points", "peer", "its rate", "ratio")
+    for workload, peer, described in [
+        ("score", "numpy", f"vectorised NumPy ({numpy})"),
+        ("score", "slsqp", "SLSQP for each frame"),
+        ("waveform", "sionna", f"Sionna ({sionna})"),
+        ("waveform", "bare", f"bare waveform ({bare})"),
+        ("sweep", "bare", "bare waveform"),
+        ("search", "sionna", "Sionna"),
     ]:
         ratio = rate[workload] / rate[peer]
-        row(workload, rate[workload], described, rate[peer], ratio if ratio > 100 else f"{ratio:.2f}", target)
+        row(workload, rate[workload], described, rate[peer], ratio if ratio > 100 else f"{ratio:.2f}")
 
 
 def inverse_root(g1: np.ndarray, g2: np.ndarray, active: np.ndarray, power: float) -> tuple[np.ndarray, ...]:
@@ -69,26 +69,49 @@ def inverse_root(g1: np.ndarray, g2: np.ndarray, active: np.ndarray, power: floa
 
 
 def costs() -> None:
-    """Other workloads, and growth with N, S and frames. One point each, at 12 dB."""
-    scored, sent = {"measure": "capacity", "snr_db": 12}, {"snr_db": 12}
-    variations = {
-        "S = 4, water-filling": {},
-        "S = 4, `joint`": {"allocation": "joint"},
-        "S = 4, a Python function": {"allocation": inverse_root},
-        "S = 10": {"selected": 10},
-        "S = 40": {"selected": 40},
-        "S = 64": {"selected": 64},
-        "S = 64, uniform": {"selected": 64, "allocation": "uniform"},
-        "S = 640, N = 1280": {"selected": 640, "subcarriers": 1280},
-    } | {f"N = {n}, `multipath`, time domain": WAVEFORM | {"subcarriers": n} for n in (128, 512, 1280, 4096)}
+    """One point each, where its bit error rate is near 1e-3."""
+    one_hop = {"hops": 1, "allocation": "uniform", "snr_db": 40}
+    points = {
+        "S = 4, 12 dB": {},
+        "S = 4, `min_ber`, 12 dB": {"allocation": "min_ber"},
+        "S = 4, `joint`, 12 dB": {"allocation": "joint"},
+        "S = 4, a Python function, 12 dB": {"allocation": inverse_root},
+        "S = 10, 17 dB": {"selected": 10, "snr_db": 17},
+        "S = 10, `joint`, 17 dB": {"selected": 10, "allocation": "joint", "snr_db": 17},
+        "S = 64, 30 dB": {"selected": 64, "snr_db": 30},
+        "S = 64, uniform, 30 dB": {"selected": 64, "allocation": "uniform", "snr_db": 30},
+        "`classic`, BPSK, one hop, 40 dB": one_hop | {"scheme": "classic", "modulation": "bpsk"},
+        "`ofdm`, uniform, one hop, 40 dB": one_hop | {"scheme": "ofdm"},
+        "`tdl`, 15 dB": {"channel": "tdl", "snr_db": 15},
+    } | {f"N = {n}, `multipath`, time domain, 12 dB": WAVEFORM | {"subcarriers": n} for n in (128, 1280, 4096)}
     heading("point", "scored, frames/s", "sent, frames/s")
     with one_core():
-        for name, keys in variations.items():
-            unsent = {key: value for key, value in keys.items() if key != "domain"}
-            row(name, *rates({"scored": ours(**unsent | scored), "sent": ours(**keys | sent)}, 2, 0.7, 64).values())
-        heading("frames of waveform", "seconds")
-        for frames in (10**4, 10**5, 10**6):
-            row(f"{frames:,}", f"{min(seconds(partial(ours(**WAVEFORM), frames)) for _ in range(2)):.2f}")
+        for name, keys in points.items():
+            sent = {"snr_db": 12} | keys
+            scored = {key: value for key, value in sent.items() if key != "domain"} | {"measure": "capacity"}
+            row(name, *rates({"scored": ours(**scored), "sent": ours(**sent)}, 2, 0.7, 64).values())
+
+
+def impairments() -> None:
+    """The time that each takes, over that of the time-domain link without it."""
+    changes = [
+        ("csi_correlation", 0.9),
+        ("csi", "noisy"),
+        ("k_factor_db", 6),
+        ("frequency_offset", 0.1),
+        ("doppler", 0.1),
+        ("doppler", 1),
+        ("backoff_db", 3),
+        ("rx_antennas", 2),
+        ("rx_antennas", 4),
+    ]
+    runs = {f"`{key} = {value}`": ours(**WAVEFORM, **{key: value}) for key, value in changes}
+    runs["`backoff_db = 3`, `smoothness = 3`"] = ours(**WAVEFORM, backoff_db=3, smoothness=3)
+    with one_core():
+        rate = rates({"": ours(**WAVEFORM)} | runs, repeats=5, length=0.5)
+    heading("with", "time")
+    for name in runs:
+        row(name, f"{rate[''] / rate[name]:.2f}")
 
 
 def command(folder: str, *words: str, **environment: str) -> tuple[float, float]:
@@ -108,8 +131,8 @@ def start() -> None:
     with tempfile.TemporaryDirectory() as folder:
         small = ("link", "--set", "frames=1000", "--set", "snr_db=0:5:20")
         for name, words, cache, repeats in [
-            ("`run paper link`, first start", ("paper", "link"), "a", 1),
-            ("`run paper link`, kernels cached", ("paper", "link"), "a", 1),
+            ("`run gain sending`, first start", ("gain", "sending"), "a", 1),
+            ("`run gain sending`, kernels cached", ("gain", "sending"), "a", 1),
             ("a small run, first start", small, "b", 1),
             ("a small run, kernels cached", small, "b", 3),
         ]:
@@ -143,7 +166,7 @@ def long() -> None:
 if __name__ == "__main__":
     os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
     prepare_process()  # the peers get the same allocator settings
-    sections = {"speed": speed, "costs": costs, "start": start, "long": long}
+    sections = {section.__name__: section for section in (speed, costs, impairments, start, long)}
     if unknown := set(sys.argv[1:]) - set(sections):
         sys.exit(f"no section {', '.join(unknown)}; there are {', '.join(sections)}")
     for section in sys.argv[1:] or sections:

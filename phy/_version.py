@@ -1,7 +1,7 @@
 """Versions of the package and of what it computes."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
-# Part of every point's fingerprint. Raise it whenever a change makes the same keys give other counts (physics,
-# random draws, batch sizes), so that saved counts are never added to new ones.
+# Part of every point's fingerprint, so raising it sets all saved counts aside. A correction of one part's physics goes
+# through `Context.correct` instead.
 MODEL_VERSION = 1

@@ -1,153 +1,143 @@
-"""The measurements in docs/findings.md, as its tables: `python scenarios/findings.py SECTION [FILE...]`.
+"""The measurements behind docs/findings.md: `python scenarios/findings.py SECTION [FILE...]`.
 
-Every ± is half a 95% interval. A comparison runs both sides on the same draws for each of 20 seeds, and takes its
-interval from the spread over the seeds, so what the two sides have in common cancels.
+It prints each result with half its 95% interval, and draws the section's figure, if any, into the working folder.
 """
 
-import math
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
+import matplotlib.pyplot as plt
 import pandas as pd
 
 import phy
 
-SEEDS, T95 = range(20), 2.093  # Student's t for 19 degrees of freedom
-BOTH, SELECTIONS = ["uniform", "waterfilling"], ["decentralized", "centralized"]
-BUILT_IN = ["uniform", "waterfilling", "equal_snr", "joint"]
+SELECTIONS = ["decentralized", "centralized"]
+BUILT_IN = ["uniform", "waterfilling", "equal_snr", "joint", "min_ber"]
+AGAINST_UNIFORM: dict[str, Any] = {"measure": "capacity", "versus": "uniform"}
 
 
-def show(title: str, table: pd.DataFrame, cells: pd.Series, rows: Sequence[str], across: str = "snr_db") -> None:
-    def text(value: Any) -> str:
-        return "" if pd.isna(value) else f"{value:g}" if isinstance(value, float) else str(value)
-
-    keys, columns = table[list(rows)].map(text), list(dict.fromkeys(table[across]))
-    lines = [[*rows, *(f"{text(c)} dB" if across == "snr_db" else text(c) for c in columns)]]
-    lines.append(["---"] * len(lines[0]))
-    for key, group in cells.groupby([keys[row] for row in rows], sort=False):
-        by_column = dict(zip(table[across][group.index], group))
-        lines.append([*key, *(by_column.get(column, "") for column in columns)])
-    print(f"\n{title}\n", *("| " + " | ".join(line) + " |" for line in lines), sep="\n", flush=True)
-
-
-def values(table: pd.DataFrame, column: str, rows: Sequence[str]) -> None:
-    def cell(row: pd.Series) -> str:
-        if column in ("ber", "bler") and row[column] == 0:
-            return f"< {row.ber_high:.1g}"
-        samples = row.blocks if column == "bler" else row.frames
-        error = row.get(f"{column}_se", abs(row[column] * (1 - row[column]) / samples) ** 0.5)
-        if error == 0:
-            return f"{row[column]:g}"
-        digits = -math.floor(math.log10(max(1.96 * error, abs(row[column]) / 1000)))
-        return f"{row[column]:.{digits}f} ± {max(1.96 * error, 10**-digits):.{digits}f}"
-
-    show(column, table, table.apply(cell, axis=1), rows)
-
-
-def gains(table: pd.DataFrame, column: str, key: str, baseline: Any, rows: Sequence[str]) -> None:
-    """By how much each point exceeds the one whose `key` is the baseline. `rows` are the keys that vary."""
-    shared = [name for name in (*rows, "snr_db") if name not in (key, "floor")]
-    base = table[table[key] == baseline][[*shared, "seed", column]]
-    paired = table[table[key] != baseline].merge(base, on=[*shared, "seed"], suffixes=("", "_base"))
-    paired["gain"] = 100 * (paired[column] / paired[f"{column}_base"] - 1)
-    summary = paired.groupby([*rows, "snr_db"], sort=False, dropna=False).gain.agg(["mean", "sem"]).reset_index()
-    cells = summary.apply(lambda row: f"{row['mean']:+.2f} ± {T95 * row['sem']:.2f}", axis=1)
-    show(f"{column}, % above {baseline}", summary, cells, rows)
+def show(table: pd.DataFrame, column: str, *rows: str, across: str = "snr_db") -> None:
+    """Ratios are shown in % above their baseline, and then the baseline's own rows are left out."""
+    values, errors = table[column], 1.96 * table.get(f"{column}_se", pd.Series(float("nan"), table.index))
+    if column.endswith("_ratio"):
+        cells = [f"{100 * (value - 1):+.2f} ± {100 * error:.2f}" for value, error in zip(values, errors)]
+    else:
+        cells = [f"{value:.4g}" + (f" ± {error:.1g}" if error == error else "") for value, error in zip(values, errors)]
+    shown = table[list(rows)].astype(str).fillna("").assign(cell=cells, **{across: table[across]})
+    shown = shown[table.allocation != table.versus] if column.endswith("_ratio") else shown
+    print(f"\n{column}\n{shown.pivot(index=list(rows), columns=across, values='cell').to_string()}", flush=True)
 
 
 def claims() -> None:
-    keys = {"measure": "capacity", "selection": SELECTIONS, "selected": [4, 16, 64], "allocation": BOTH}
-    table = phy.simulate(**keys, snr_db=[-20, -10, 0, 10, 20, 40], seed=SEEDS, frames=50_000)
-    gains(table, "capacity", "allocation", "uniform", ["selection", "selected"])
-    table = phy.simulate(**keys | {"allocation": "waterfilling"}, snr_db=[-30, -20, -10, 0], frames=1e6)
-    values(table, "capacity", ["selection", "selected"])
-    values(table.query("selection == 'decentralized'"), "starved", ["selected"])
+    keys = {"selection": SELECTIONS, "selected": [4, 16, 64], "frames": 1e6}
+    table = phy.simulate(**AGAINST_UNIFORM, **keys, snr_db=[-30, -20, -10, 0, 10, 20, 40])
+    for column in ("capacity_ratio", "capacity", "starved"):
+        show(table[table.allocation == "waterfilling"], column, "selection", "selected")
 
 
 def optimum() -> None:
-    keys = {"measure": "capacity", "snr_db": [-20, -10, -5, 0, 10], "selected": [4, 16]}
-    table = phy.simulate(**keys, pairing=["rank", "index"], allocation=BOTH, frames=1e6)
-    values(table.query("selected == 16"), "capacity", ["allocation", "pairing"])
-    table = phy.simulate(**keys, selection=SELECTIONS, allocation=["waterfilling", "joint"], seed=SEEDS, frames=10_000)
-    gains(table, "capacity", "allocation", "waterfilling", ["selection", "selected"])
+    keys = {"measure": "capacity", "snr_db": [-20, -10, -5, 0, 10], "frames": 200_000}
+    table = phy.simulate(**keys, selected=[4, 16], selection=SELECTIONS, allocation="joint", versus="waterfilling")
+    show(table, "capacity_ratio", "selection", "selected")
+    table = phy.simulate(**keys, selected=16, pairing="index", allocation=["waterfilling", "joint"], versus="uniform")
+    show(table, "capacity_ratio", "allocation")
 
 
 def errors() -> None:
     cases = [{"allocation": BUILT_IN}, {"floor": 0.9}]
-    for subcarriers, snr_db in ((128, [0, 5, 10]), (5, [10, 15, 25])):
-        table = phy.simulate(subcarriers=subcarriers, case=cases, snr_db=snr_db, seed=SEEDS, frames=25_000)
-        for column in ("ber", "goodput"):
-            gains(table, column, "allocation", "uniform", ["subcarriers", "allocation", "floor"])
+    for subcarriers, snr_db in ((128, [0, 5, 10, 13]), (5, [10, 15, 25])):
+        table = phy.simulate(subcarriers=subcarriers, case=cases, versus="uniform", snr_db=snr_db, frames=1e6)
+        for column in ("ber_ratio", "goodput_ratio", "fer"):
+            show(table, column, "allocation", "floor")
+    wide = {"scheme": "ofdm", "subcarriers": 32, "selected": 28, "snr_db": 30, "frames": 1e6}
+    show(phy.simulate(**wide, allocation=["uniform", "min_ber"], versus="waterfilling"), "ber_ratio", "allocation")
 
 
 def index_bits() -> None:
     keys = {"scheme": ["adaptive", "ofdm"], "selected": 4, "allocation": "uniform", "frames": 1e6}
     table = phy.simulate(**keys, snr_db=[0, 5, 10, 13])
-    for column in ("ber", "fer", "goodput"):
-        values(table, column, ["scheme"])
-    values(phy.simulate(**keys, snr_db=[-10, 0, 5, 10], measure="information"), "information", ["scheme"])
+    for column in ("ber", "goodput"):
+        show(table, column, "scheme")
+    show(phy.simulate(**keys, snr_db=[-10, 0, 5, 10], measure="information"), "information", "scheme")
 
 
 def channels() -> None:
     """Needs the tf extra."""
     cases = [{"channel": ["iid", "multipath"]}, {"channel": "tdl", "delay_spread_ns": [30, 300]}]
-    table = phy.simulate(
-        case=cases, measure="capacity", selected=16, allocation=BOTH, snr_db=[-10, 0, 10], seed=SEEDS, frames=2000
-    )
-    gains(table, "capacity", "allocation", "uniform", ["channel", "delay_spread_ns"])
-    values(phy.simulate(case=cases, snr_db=[10, 15], frames=50_000), "ber", ["channel", "delay_spread_ns"])
-
-
-def estimates() -> None:
-    keys = {"channel": ["iid", "multipath"], "csi": ["perfect", "ls", "lmmse"], "snr_db": [10, 15, 20]}
-    values(phy.simulate(**keys, frames=100_000), "ber", ["channel", "csi"])
-    table = phy.simulate(**keys, measure="capacity", selected=64, allocation=BOTH, seed=SEEDS, frames=2000)
-    gains(table, "capacity", "allocation", "uniform", ["channel", "csi"])
+    table = phy.simulate(**AGAINST_UNIFORM, case=cases, selected=16, snr_db=[-10, 0, 10], frames=200_000)
+    show(table, "capacity_ratio", "channel", "delay_spread_ns")
+    show(phy.simulate(case=cases, snr_db=15, target_errors=1000, frames=2e7), "ber", "channel", "delay_spread_ns")
 
 
 def measured(*files: str) -> None:
     """Takes channel files whose subcarriers are on axis 1."""
-    keys = {"channel": "file", "file": files, "axis": 1}
-    table = phy.simulate(**keys, measure="capacity", selected=16, allocation=BOTH, snr_db=[-10, 0, 10], seed=SEEDS)
-    gains(table, "capacity", "allocation", "uniform", ["file"])
-    values(phy.simulate(**keys, snr_db=[10, 15], frames=50_000), "ber", ["file"])
+    keys = {"channel": "file", "file": files, "axis": 1, "frames": 200_000}
+    show(phy.simulate(**AGAINST_UNIFORM, **keys, selected=16, snr_db=[-10, 0, 10]), "capacity_ratio", "file")
+    show(phy.simulate(**keys, snr_db=15), "ber", "file")
+
+
+def estimates() -> None:
+    keys = {"channel": ["iid", "multipath"], "csi": ["perfect", "ls", "lmmse"]}
+    show(phy.simulate(**keys, snr_db=15, target_errors=1000, frames=2e7), "ber", "channel", "csi")
+    show(phy.simulate(**AGAINST_UNIFORM, **keys, selected=64, snr_db=10), "capacity_ratio", "channel", "csi")
+
+
+def outdated() -> None:
+    keys = {"subcarriers": 64, "csi_correlation": [0, 0.2, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 1]}
+    rules = {"allocation": ["waterfilling", "min_ber"], "versus": "uniform"}
+    sent = phy.simulate(**keys, **rules, snr_db=13, target_errors=5000, frames=2e6)
+    scored = phy.simulate(**AGAINST_UNIFORM, **keys, selected=16, selection=SELECTIONS, snr_db=[-10, 0], frames=50_000)
+    for column in ("ber", "ber_ratio", "capacity"):
+        show(sent, column, "allocation", across="csi_correlation")
+    show(scored, "capacity_ratio", "selection", "snr_db", across="csi_correlation")
+    figure, (left, right) = plt.subplots(1, 2, figsize=(10, 3.8), layout="constrained")
+    phy.plot(sent, y="ber", ax=left, title="S = 4 at 13 dB")
+    filled = scored[scored.allocation == "waterfilling"]
+    phy.plot(filled, y="capacity_ratio", x="csi_correlation", ax=right, title="Water-filling over uniform, S = 16")
+    figure.savefig("outdated.png", dpi=100)
+
+
+def impairments() -> None:
+    """The same energy for each bit; QPSK on one hop of 64 subcarriers with 8 taps."""
+    link = {"channel": "multipath", "subcarriers": 64, "hops": 1, "allocation": "uniform", "ebn0_db": 25}
+    cases = [{"scheme": "adaptive", "selected": [4, 16]}, {"scheme": ["classic", "ofdm"]}]
+    sweeps = {
+        "doppler": [0.05, 0.1, 0.2, 0.3, 0.5, 1],
+        "frequency_offset": [0.05, 0.1, 0.15, 0.2, 0.3, 0.4],
+        "backoff_db": [-9, -6, -3, 0, 3, 6],
+    }
+    figure, axes = plt.subplots(1, 3, figsize=(12, 3.8), layout="constrained", sharey=True)
+    for ax, (key, values) in zip(axes, sweeps.items()):
+        table = phy.simulate(**link, **{key: values}, case=cases, target_errors=200, frames=500_000)
+        show(table, "ber", "scheme", "selected", across=key)
+        phy.plot(table, y="ber", ax=ax, ylim=(1e-6, 1))
+    figure.savefig("impairments.png", dpi=100)
+    table = phy.simulate(**link, case=cases, measure="papr", frames=100_000)
+    show(table, "papr_db", "scheme", "selected", across="ebn0_db")
 
 
 def coded() -> None:
     """Needs the tf extra."""
-    for subcarriers, snr_db in ((128, [3, 3.5, 4]), (5, [10, 11, 12])):
-        table = phy.simulate(subcarriers=subcarriers, code="ldpc", allocation=BOTH, snr_db=snr_db, frames=256 * 500)
-        values(table, "bler", ["subcarriers", "allocation"])
+    for subcarriers, snr_db in ((128, [3.5, 4]), (5, [10, 10.5])):
+        keys = {"subcarriers": subcarriers, "snr_db": snr_db, "allocation": ["waterfilling", "min_ber"]}
+        table = phy.simulate(**keys, code="ldpc", versus="uniform", frames=256 * 500)
+        for column in ("bler", "goodput_ratio", "ebn0_db"):
+            show(table, column, "allocation")
 
 
 def learned(capacity_weights: str, information_weights: str) -> None:
     """Takes the weights from `ofdm-im train` with each objective."""
-    keys = {"allocation": [*BUILT_IN, "learned"], "snr_db": [-10, -5, 0, 5, 10, 20], "seed": SEEDS, "frames": 10_000}
-    gains(
-        phy.simulate(**keys, measure="capacity", weights=capacity_weights),
-        "capacity",
-        "allocation",
-        "joint",
-        ["allocation"],
-    )
-    table = phy.simulate(**keys, measure="information", weights=information_weights)
-    gains(table, "information", "allocation", "learned", ["allocation"])
+    keys = {"snr_db": [-10, -5, 0, 5, 10, 20], "frames": 200_000}
+    table = phy.simulate(**keys, measure="capacity", allocation="learned", weights=capacity_weights, versus="joint")
+    show(table, "capacity_ratio", "allocation")
+    table = phy.simulate(**keys, measure="information", allocation=[*BUILT_IN, "learned"], weights=information_weights)
+    show(table, "information", "allocation")
 
 
 if __name__ == "__main__":
-    parts: list[Callable[..., None]] = [
-        claims,
-        optimum,
-        errors,
-        index_bits,
-        channels,
-        estimates,
-        measured,
-        coded,
-        learned,
-    ]
-    sections = {part.__name__: part for part in parts}
+    parts: list[Callable[..., None]] = [claims, optimum, errors, index_bits, channels, measured, estimates]
+    sections = {part.__name__: part for part in (*parts, outdated, impairments, coded, learned)}
     if len(sys.argv) < 2 or sys.argv[1] not in sections:
         sys.exit(f"name a section: {', '.join(sections)}")
     sections[sys.argv[1]](*sys.argv[2:])

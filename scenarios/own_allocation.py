@@ -15,12 +15,13 @@ def inverse_root(g1: np.ndarray, g2: np.ndarray, active: np.ndarray, power: floa
 
 
 table = phy.simulate(
-    title="p ∝ 1/√g beside the built-in allocations (N = 8, S = 6)",
+    title="p ∝ 1/√g beside the built-in allocations",
     subcarriers=8,
     selected=6,
-    allocation=["uniform", "waterfilling", "equal_snr", inverse_root],
+    allocation=["uniform", "waterfilling", "min_ber", inverse_root],
     snr_db=range(10, 31, 4),
-    frames=20_000,
+    target_errors=100,
+    frames=500_000,
 )
 for column in ("capacity", "ber"):
     print(column, table.pivot(index="snr_db", columns="allocation", values=column), sep="\n")

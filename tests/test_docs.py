@@ -1,6 +1,7 @@
 """The examples in the docs run, and the docs name what exists."""
 
 import importlib.util
+import inspect
 import re
 import runpy
 from pathlib import Path
@@ -12,6 +13,7 @@ from phy.report._table import COLUMNS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+HAS_SIONNA = importlib.util.find_spec("sionna") is not None
 
 
 def examples(page, language):
@@ -20,10 +22,11 @@ def examples(page, language):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page, "python")], ids=lambda page: page.name)
 def test_python_examples_run(page, folder):
-    if page.name == "tensorflow.md" and not importlib.util.find_spec("sionna"):
+    code = "\n".join(examples(page, "python"))
+    if re.search(r'phy\.tf|"tdl"|"ldpc"', code) and not HAS_SIONNA:
         pytest.skip("needs the tf extra")
-    Path("example.py").write_text("\n".join(examples(page, "python")), encoding="utf-8")
-    assert {"table", "index_llrs"} & runpy.run_path("example.py").keys()
+    Path("example.py").write_text(code, encoding="utf-8")
+    assert {"table", "index_llrs", "counts"} & runpy.run_path("example.py").keys()
 
 
 def test_the_example_scenario_and_script_run(folder):
@@ -33,7 +36,23 @@ def test_the_example_scenario_and_script_run(folder):
 
 
 def test_every_key_and_column_is_documented():
-    assert set(COLUMNS) <= set(re.findall(r"`(\w+)`", (ROOT / "docs/keys.md").read_text(encoding="utf-8")))
+    named = set(re.findall(r"`(\w+)`", (ROOT / "docs/keys.md").read_text(encoding="utf-8")))
+    assert {column for column in COLUMNS if not column.startswith("versus_")} <= named
+
+
+@pytest.mark.parametrize("name", ["keys.md", "api.md"])
+def test_the_generated_tables_are_up_to_date(name):
+    text, filled = (
+        (ROOT / "docs" / name).read_text(encoding="utf-8"),
+        runpy.run_path(ROOT / "docs/generate.py")["filled"],
+    )
+    assert filled(text, without="" if HAS_SIONNA else "phy.tf") == text, "run python docs/generate.py"
+
+
+def test_help_shows_readable_signatures():
+    things = [getattr(module, name) for module in (phy, phy.blocks, phy.theory) for name in module.__all__]
+    signatures = {f.__name__: str(inspect.signature(f)) for f in things if inspect.isfunction(f)}
+    assert [name for name, signature in signatures.items() if "numpy." in signature or len(signature) > 450] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

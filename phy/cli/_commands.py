@@ -13,7 +13,7 @@ from phy.cli import _inspect, _recordings, _results
 from phy.cli._options import SCENARIO, Assignments, Functions
 
 app = typer.Typer(
-    help="Simulate OFDM index modulation over one hop or a relay. Start with: ofdm-im run paper link",
+    help="Simulate OFDM index modulation over one hop or a relay. Start with: ofdm-im run gain sending",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,

@@ -32,7 +32,7 @@ def _cell(value: Any) -> str:
 
 
 def read_results(path: Path) -> list[Row]:
-    """The rows, with None for each column that the file leaves out."""
+    """The rows, with None for each column that the file leaves out, and with the numbers in columns of the user's."""
     text = read_text(path)
     start = re.search(r"(?im)^(?=.*\bsnr_db\b)(?=.*\bframes\b).*?([,;\t|])", text)  # the header, and its separator
     if start is None:
@@ -61,7 +61,15 @@ def _row(header: list[str], cells: list[str]) -> Row:
     row = dict.fromkeys(COLUMNS) | {name: _value(name, text) for name, text in texts.items()}
     if row["snr_db"] is None or row["frames"] is None:
         raise InputError("snr_db or frames is empty")
-    return row
+    return row | {name: _own_value(cell.strip()) for name, cell in zip(header, cells) if name and name not in COLUMNS}
+
+
+def _own_value(text: str) -> float | None:
+    """A cell of a column that the user added. Only numbers are of use."""
+    try:
+        return _number("", text)
+    except InputError:
+        return None
 
 
 def _value(column: str, text: str) -> Any:

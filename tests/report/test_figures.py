@@ -126,7 +126,7 @@ def test_an_empty_cell_is_named_where_nothing_else_explains_it(schemes):
 def test_the_figure_states_the_fixed_keys_from_the_rows():
     table = simulate(snr_db=[0, 5], modulation="16qam", hop2_gain_db=-3, title="Mine")
     assert heading(phy.plot(table)) == (
-        "Mine | adaptive OFDM-IM, N = 128, S = 4, 16-QAM, two hops, water-filling, i.i.d. Rayleigh, "
+        "Mine | adaptive OFDM-IM, N = 128, S = 4, 16-QAM, two hops, water-filling, i.i.d. fading, "
         "mean gain of hop 2 = -3 dB"
     )
     assert heading(phy.plot(table, title="")) == heading(phy.plot(table, ax=Figure().subplots())) == ""

@@ -81,3 +81,11 @@ def test_merge_refuses_other_physics_and_damaged_files(refused):
     assert "thousands separator" in refused("merge", "formatted.csv", "--out", "m.csv")
     pd.read_csv("a.csv").assign(format=2).to_csv("later.csv")
     assert "upgrade" in refused("plot", "later.csv")
+
+
+def test_a_column_that_was_added_to_the_file_is_drawn_and_does_not_hinder_merging(cli):
+    table = phy.simulate(snr_db=[0, 5], frames=500, workers=1)
+    table.assign(mine=[1.5, 2.5], remark="first try").to_csv("mine.csv", index=False)
+    assert list(phy.plot("mine.csv", y="mine").axes[0].lines[0].get_ydata()) == [1.5, 2.5]
+    assert cli("merge", "mine.csv", "--out", "merged.csv")[0] == 0
+    assert "remark" not in Path("merged.csv").read_text()

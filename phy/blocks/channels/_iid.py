@@ -13,7 +13,7 @@ from phy.blocks.channels._model import ChannelModel, ChannelPart
 
 @dataclass(frozen=True, kw_only=True)
 class Iid(ChannelPart):
-    name, title, mistaken = "iid", "i.i.d. Rayleigh", ("rayleigh",)
+    name, title, mistaken = "iid", "i.i.d. fading", ("rayleigh",)
 
     def model(self, subcarriers: int, gain_db: float, context: Context) -> ChannelModel:
         return context.once(IidChannel, subcarriers, gain_db)
