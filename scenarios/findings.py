@@ -101,7 +101,8 @@ def outdated() -> None:
 def impairments() -> None:
     """The same energy for each bit; QPSK on one hop of 64 subcarriers with 8 taps."""
     link = {"channel": "multipath", "subcarriers": 64, "hops": 1, "allocation": "uniform", "ebn0_db": 25}
-    cases = [{"scheme": "adaptive", "selected": [4, 16]}, {"scheme": ["classic", "ofdm"]}]
+    cases = [{"selected": [4, 16]}, {"csi_correlation": 0}, {"scheme": ["classic", "ofdm"]}]
+    names = ["best 4", "best 16", "4 chosen blindly", "classic (4, 2)", "textbook OFDM"]
     sweeps = {
         "doppler": [0.05, 0.1, 0.2, 0.3, 0.5, 1],
         "frequency_offset": [0.05, 0.1, 0.15, 0.2, 0.3, 0.4],
@@ -109,12 +110,12 @@ def impairments() -> None:
     }
     figure, axes = plt.subplots(1, 3, figsize=(12, 3.8), layout="constrained", sharey=True)
     for ax, (key, values) in zip(axes, sweeps.items()):
-        table = phy.simulate(**link, **{key: values}, case=cases, target_errors=200, frames=500_000)
-        show(table, "ber", "scheme", "selected", across=key)
-        phy.plot(table, y="ber", ax=ax, ylim=(1e-6, 1))
+        table = phy.simulate(**link, **{key: values}, case=cases, target_errors=200, frames=300_000)
+        show(table, "ber", "scheme", "selected", "csi_correlation", across=key)
+        phy.plot(table, y="ber", ax=ax, labels=names, ylim=(1e-6, 1))
     figure.savefig("impairments.png", dpi=100)
     table = phy.simulate(**link, case=cases, measure="papr", frames=100_000)
-    show(table, "papr_db", "scheme", "selected", across="ebn0_db")
+    show(table, "papr_db", "scheme", "selected", "csi_correlation", across="ebn0_db")
 
 
 def coded() -> None:
