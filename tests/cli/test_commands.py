@@ -49,7 +49,7 @@ def test_list_and_show(cli):
         ("#" * 1_000_001, [], "limit of 1 MB"),
         ("seed = { start = 0, stop = 1e9 }", [], "limit of 100,000 points"),
         ("", ["missing.toml"], "missing.toml: no such file"),
-        ("", ["papr"], "did you mean 'paper'"),
+        ("", ["papers"], "did you mean 'paper'"),
         ("", ["./s.toml"], "both write s.csv"),
         ("", ["--set", "frames"], "KEY=VALUE"),
         ("", ["--set", "hops=3"], "s.toml: --set: hops"),

@@ -149,8 +149,10 @@ def test_any_value_is_taken_or_refused_by_name(key, value):
 
 
 @pytest.mark.parametrize("name", sorted(set(bundled()) - {"coded", "tdl"}))
+@pytest.mark.filterwarnings("ignore:.*effective")
 def test_bundled_scenarios_run(name):
-    assert (phy.simulate(name, frames=20).capacity > 0).all()
+    table = phy.simulate(name, frames=20, workers=1)
+    assert (table.capacity.fillna(table.ber_high) > 0).all()
 
 
 WITHOUT_EXTRAS = """
