@@ -45,6 +45,7 @@ NEAR_1E_4 = [
     {"snr_db": 21, "allocation": "uniform", "pairing": "index", "subcarriers": 16, "hop2_gain_db": -3},
     {"snr_db": 23, "allocation": "equal_snr", "subcarriers": 8, "selected": 3, "modulation": "8psk"} | CENTRAL,
     {"snr_db": 21, "allocation": "joint", "subcarriers": 8, "selected": 2, "hop1_gain_db": 6, "modulation": "16qam"},
+    {"snr_db": 16, "allocation": "joint", "subcarriers": 12, "selected": 2, "modulation": "bpsk"} | CENTRAL,
     {"snr_db": 15, "allocation": "min_ber", "subcarriers": 8, "selected": 2, "hops": 1, "modulation": "bpsk"},
     {"snr_db": 32, "floor": 0.5, "subcarriers": 4, "selected": 3, "hop2_gain_db": 10} | CENTRAL,
     {"snr_db": 36, "channel": "awgn", "subcarriers": 8, "selected": 3, "modulation": "256qam", "hops": 1},
@@ -69,7 +70,10 @@ def test_agrees_with_plain_sampling(keys):
     assert 5e-5 < plain.ber < 1e-3 and ours.effective_errors > 100
     assert abs(ours.ber - plain.ber) < 4 * math.hypot(ours.ber_se, plain.ber_se)
     assert abs(ours.fer - plain.fer) < 4 * math.hypot(ours.fer_se, math.sqrt(plain.fer / plain.frames))
-    assert abs(ours.hop1_ber - plain.hop1_ber) < 4 * math.hypot(ours.hop1_ber_se, plain.ber_se)
+    if keys.get("allocation") == "joint" and ours.hop1_gain_db > ours.hop2_gain_db:
+        assert math.isnan(ours.hop1_ber)
+    else:
+        assert abs(ours.hop1_ber - plain.hop1_ber) < 4 * math.hypot(ours.hop1_ber_se, plain.ber_se)
     assert ours.ebn0_db == pytest.approx(plain.ebn0_db, abs=0.02)
 
 

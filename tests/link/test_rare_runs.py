@@ -111,6 +111,7 @@ def halves(g1, g2, active, power):
         ({"channel": "tdl"}, 'channel = "tdl"'),
         ({"selected": "auto"}, 'selected = "auto"'),
         ({"selected": 11}, "selected = 11"),
+        ({"allocation": "joint", "snr_db": 30}, 'snr_db = 30 with allocation = "joint"'),
         ({"domain": "time"}, 'domain = "time"'),
         ({"rx_antennas": 2}, "rx_antennas = 2"),
         ({"k_factor_db": 0}, "k_factor_db = 0"),

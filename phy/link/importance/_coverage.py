@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import bisect
 import math
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from phy._parts import OwnPart, Part
+from phy.blocks._constellation import least_distance
 from phy.blocks.detection._decide import EXACT_SLOTS
 from phy.blocks.detection._detector import Ml
 from phy.blocks.schemes._grouped import Grouped
 from phy.link._system import Setting, System
 from phy.link.importance._modal import needs_no_list
-from phy.link.importance._ranked import MOST_SHAPED, MOST_SINGLED, is_slotwise
+from phy.link.importance._ranked import MOST_SHAPED, MOST_SINGLED, hides_slots, is_slotwise
 from phy.link.importance._words import MOST_BITS
 
 if TYPE_CHECKING:
@@ -20,6 +24,7 @@ if TYPE_CHECKING:
 # Any other rule may starve a slot on channels that no tilt aims at, as a trained network does.
 _ALLOCATIONS = ("uniform", "waterfilling", "equal_snr", "joint", "min_ber")
 _MOST_DB = 300  # above that, the noise is lost in the rounding of the signal
+_HIDDEN_DECADES, _HIDDEN_ORDER = 11, 4  # see `_most_db_with_hidden_slots`
 _MOST_TAPS = 10  # with more, errors need a flat response as much as a weak one, and the taps' energy misses that
 
 
@@ -50,7 +55,8 @@ def obstacle(plan: Plan, system: System, setting: Setting) -> str | None:
     scheme, selected, taps = system.scheme, system.selected or 0, system.radio.memory + 1
     if system.waveform:
         return f"cyclic_prefix = {system.prefix}, which is shorter than the channel's {taps} taps less one"
-    if (most := 10 * math.log10(setting.power) + max(plan.gains_db)) > _MOST_DB + 1e-9:
+    snr_db = 10 * math.log10(setting.power)
+    if (most := snr_db + max(plan.gains_db)) > _MOST_DB + 1e-9:
         return f"snr_db plus a hop's gain = {most:.5g} dB, only up to {_MOST_DB}"
     if isinstance(scheme, Grouped):
         if scheme.word_bits <= MOST_BITS or needs_no_list(system):
@@ -63,11 +69,30 @@ def obstacle(plan: Plan, system: System, setting: Setting) -> str | None:
         return None
     if plan.channel.name == "multipath":
         return _on_multipath(system, selected, taps)
+    if hides_slots(system, setting.rule) and snr_db > (most := _most_db_with_hidden_slots(system)) + 1e-9:
+        return f'snr_db = {snr_db:g} with allocation = "joint" on these two hops, only up to {most:g}'
     if selected > MOST_SHAPED and not is_slotwise(system, setting.rule):
         return f"selected = {selected} with this allocation, only up to {MOST_SHAPED} or all subcarriers"
     if system.selection.centralized and selected > MOST_SINGLED and plan.hop1_gain_db > plan.hop2_gain_db + 10:
         return f'selection = "centralized" with selected above {MOST_SINGLED} and hop 1 over 10 dB above hop 2'
     return None
+
+
+def _most_db_with_hidden_slots(system: System) -> float:
+    """Far down, errors of hidden slots need the other slots' gains in one ratio on the two hops, which no tilt aims at.
+
+    Their share grows with the diversity order and with the depth. That is measured by the Chernoff bound of the weakest
+    slot at uniform power; at the limit, `ber` is about 1e-11 to 1e-16.
+    """
+    selected, means = system.ranked - 1, np.array([model.mean_gain for model in system.radio.models])
+    ranks = np.arange(selected, system.subcarriers + 1)
+    if len(ranks) <= _HIDDEN_ORDER:
+        return math.inf
+    mean = 1 / (1 / means).sum() if system.selection.centralized else means.min()
+    scale = mean * least_distance(system.scheme.modulation, True) ** 2 / (4 * selected) / ranks
+    tenths = range(-3000, 6000)
+    passed = bisect.bisect(tenths, _HIDDEN_DECADES, key=lambda tenth: np.log10(1 + 10 ** (tenth / 100) * scale).sum())
+    return tenths[passed - 1] / 10
 
 
 def _on_multipath(system: System, selected: int, taps: int) -> str | None:

@@ -9,6 +9,7 @@ A member's c is a rung of the ladder times a shape, and each shape stands for on
 import numpy as np
 
 from phy._arrays import Bool, Int, Real
+from phy.blocks.allocation._joint import Joint
 from phy.blocks.allocation._rule import Rule
 from phy.blocks.allocation._uniform import Uniform
 from phy.blocks.allocation._waterfilling import Waterfilling
@@ -18,6 +19,14 @@ from phy.link.importance._tilts import Family, ladder, rung_shares
 MOST_SHAPED = 256  # slots, where several of them take part in an error
 MOST_SINGLED = 16  # the weakest slots, which each have a shape of their own
 _UPPER_SHARES = 2 / 3 / 2.0 ** np.arange(6)
+
+
+def hides_slots(system: System, rule: Rule) -> bool:
+    """Whether a slot can take so little of a hop's power that no other shows its switching.
+
+    `joint` does that to a slot which is weak on the other hop, if the rest are stronger there than on this one.
+    """
+    return isinstance(rule, Joint) and system.hops == 2 and system.scheme.complementary and system.ranked > 2
 
 
 def is_slotwise(system: System, rule: Rule) -> bool:
@@ -42,6 +51,12 @@ class Ranked(Family):
         if self._other is not None:  # where the powers follow the link gain, the other hop's fade is as bad
             self.tilts = np.block([[c, np.maximum(c, 0.0)], [c, 0 * c]])
             self.prior, self.spare = np.append(self.prior, self.prior / 2), np.tile(self.spare, 2)
+            if hides_slots(system, rule):  # on the best slot this hop is the weaker, and the other fades on the last
+                weakest = np.flatnonzero((c[:, -2] > 0) & ((c != 0).sum(axis=1) == 1))
+                above = np.outer(np.full(len(weakest), 30 / self._other), _shape(system.ranked, 0, 1))
+                self.tilts = np.block([[self.tilts], [c[weakest], above]])
+                self.prior = np.append(self.prior, self.prior[weakest] / 2)
+                self.spare = np.append(self.spare, np.zeros(len(weakest), bool))
         self._rates = self._ranks + self._mean * np.cumsum(self.tilts[:, : system.ranked], axis=1)  # of E_k/k
         self.log_means = self._log_means()
 
@@ -56,6 +71,10 @@ class Ranked(Family):
             kinds.append(([_shape(rows, j, j + 1) for j in range(max(0, selected - MOST_SINGLED), selected - 1)], 0.2))
         members = [(np.outer(rungs[1:], s), shares[1:] * part / len(some)) for some, part in kinds for s in some]
 
+        if hides_slots(system, rule) and self._other is None:  # the best slot is far stronger than the fading one
+            for rate in (1 / 3, 1 / 9):
+                stretch = (1 - rate) / self._mean * (_shape(rows, 1, 2) - _shape(rows, 0, 1))
+                members.append((members[0][0] + stretch, shares[1:] / 10))
         if not is_slotwise(system, rule):  # several slots take part: one moves, or the powers of all change
             widths = {min(width, selected) for width in (2, 3, 4, 6, 8, 12, 16, 32, 64, 128, MOST_SHAPED)} - {1}
             shapes = [_shape(rows, selected - w, selected, share) for w in sorted(widths) for share in _UPPER_SHARES]

@@ -11,6 +11,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from phy._arrays import Complex, Real
+from phy.blocks.allocation._joint import Joint
+from phy.blocks.channels._fading import Fading
 from phy.link._air import Air
 from phy.link._draws import Draws
 from phy.link._results import AT, FIELDS
@@ -49,8 +51,9 @@ class WeightedLink:
             if count:
                 aim = self._proposal(point, hop).draw(rng, int(count))
                 weights, at_relay, at_end = _weigh(system, self.settings[point], hop, aim, rng)
-                of_bits = {"ber": weights * at_end / bits, "hop1_ber": weights * at_relay / bits}
-                Weighted.add(tally, **of_bits, fer=weights * (at_end > 0))
+                Weighted.add(tally, ber=weights * at_end / bits, fer=weights * (at_end > 0))
+                if _reaches_hop1(system, self.settings[point]):
+                    Weighted.add(tally, hop1_ber=weights * at_relay / bits)
         return tally
 
     def _proposal(self, point: int, hop: int) -> Proposal:
@@ -59,6 +62,12 @@ class WeightedLink:
             make = SlotProposal if self.system.scheme.selects else grouped
             self._proposals[point, hop] = make(self.system, self.settings[point], hop)
         return self._proposals[point, hop]
+
+
+def _reaches_hop1(system: System, setting: Setting) -> bool:
+    """With `joint`, a stronger first hop can err far more rarely than the second, and in ways that no tilt aims at."""
+    first, last = system.radio.models[0], system.radio.models[-1]
+    return not (isinstance(setting.rule, Joint) and isinstance(first, Fading) and first.mean_gain > last.mean_gain)
 
 
 def _weigh(system: System, setting: Setting, hop: int, aim: Aim, rng: np.random.Generator) -> tuple[Real, Real, Real]:

@@ -58,7 +58,7 @@ class SlotProposal:
 
     def _fit(self, priors: list[Real]) -> None:
         cells, size = sum(prior.size for prior in priors), self._system.batch_frames
-        frames = min(max(2 * cells, min(size, 512)), 8192) if cells > len(priors) else 0
+        frames = min(max(2 * cells, min(4 * size, 2048)), 8192) if cells > len(priors) else 0
         rng, fitted = np.random.default_rng(_PILOT_SEED), priors
         for number, power in enumerate(_TEMPERING if frames else ()):
             batches = [self._draw(rng, min(size, frames - start)) for start in range(0, frames, size)]
@@ -123,7 +123,9 @@ def _channels(system: System, setting: Setting, hop: int) -> list[Family]:
     likely = setting.power * distance**2 / (16 * system.ranked)
     alone = isinstance(rule, Uniform | EqualSnr | MinBer) or (isinstance(rule, Waterfilling) and not centralized)
     # A hop that is much the stronger errs mostly where the other's fade starves a slot, which takes a deeper tilt.
-    stronger = hop == 0 and not alone and system.radio.models[0].mean_gain > system.radio.models[-1].mean_gain
+    stronger = (
+        hop == 0 and centralized and not alone and system.radio.models[0].mean_gain > system.radio.models[-1].mean_gain
+    )
     deepest = 1.5 * setting.power * (system.subcarriers - system.ranked + 2 if stronger else 1)
     families: list[Family] = []
     for each, model in enumerate(system.radio.models):
