@@ -29,7 +29,7 @@ def _of_selection(plan: Plan, system: System, snr_db: float) -> dict[str, float]
     assert system.selected is not None
     sizes = (system.subcarriers, system.selected)
     hops: dict[str, Any] = {"hops": plan.hops, "hop1_gain_db": plan.hop1_gain_db, "hop2_gain_db": plan.hop2_gain_db}
-    case = hops | {"selection": plan.selection.name, "scheme": plan.scheme.name}
+    case: dict[str, Any] = hops | {"selection": plan.selection.name, "scheme": plan.scheme.name}
     values = {"outage_theory": theory.outage(snr_db, *sizes, outage_snr_db=plan.outage_snr_db, **case)}
     if plan.hops == 2 or system.selected < system.subcarriers:
         values["capacity_theory"] = theory.capacity(snr_db, *sizes, **case)

@@ -94,10 +94,9 @@ def _faded(codebook: ArrayLike, covariance: ArrayLike | None) -> Real:
 
 
 def _checked(covariance: ArrayLike | None, size: int) -> Complex:
-    matrix = np.eye(size) if covariance is None else checked_array(covariance, "covariance", "[n, n]")
+    matrix = checked_array(np.eye(size) if covariance is None else covariance, "covariance", "[n, n]").astype(complex)
     if matrix.shape != (size, size):
         raise InputError(f"covariance has the shape {matrix.shape}, but the codebook's width makes it {(size, size)}")
-    matrix = matrix.astype(complex)
     slack = 1e-6 * np.abs(matrix).max()
     if not 0 < slack < np.inf or np.abs(matrix - matrix.conj().T).max() > slack:
         raise InputError("covariance must be finite and Hermitian, and not zero")

@@ -179,3 +179,16 @@ def test_a_legend_names_tables_shortly_and_gives_the_rates():
     first, second, third = (" ".join(text.get_text().split()) for text in phy.plot(table).findobj(Legend)[0].texts)
     assert first != second and rows[3] in first and rows[4] not in first and first.endswith("0.625 bit/subcarrier")
     assert third.endswith("balanced patterns, 1.5 bit/subcarrier")
+
+
+def test_interleaved_basar_gains_5_9_decibels_at_one_error_in_ten_thousand():
+    table = phy.simulate("basar", ebn0_db=[34.5 - 5.9, 34.5], frames=100_000, workers=1).set_index("ebn0_db")
+    assert table[table.scheme == "ofdm"].ber_theory[34.5] == pytest.approx(1e-4, 0.01)
+    neighbouring, interleaved = table[table.scheme == "classic"].loc[34.5 - 5.9].itertuples()
+    assert interleaved.ber_bound == pytest.approx(1e-4, 0.03) and abs(interleaved.ber - 1e-4) < 4 * interleaved.ber_se
+    assert 1.1e-4 < neighbouring.ber_low < neighbouring.ber_bound
+
+
+def test_the_bundled_family_has_one_rate():
+    table = phy.simulate("family", ebn0_db=0, frames=1, workers=1)
+    assert dict(zip(table.scheme, table.bits / 128)) == {"ofdm": 2} | dict.fromkeys(list(SCHEMES)[:-1], 2.5)

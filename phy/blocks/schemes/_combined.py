@@ -69,7 +69,7 @@ class _TableOrRule(Text):
 def _row(item: Any) -> str | None:
     """One pattern as text, if that is what the item is."""
     if isinstance(item, Collection) and not isinstance(item, str):
-        item = "".join(str(int(bit)) if np.isscalar(bit) and bit in (0, 1) else "?" for bit in item)
+        item = "".join(("1" if bit else "0") if np.isscalar(bit) and bit in (0, 1) else "?" for bit in item)
     return item if isinstance(item, str) and re.fullmatch(r"[01]+", item) else None
 
 

@@ -32,7 +32,7 @@ WIDEST_GROUP = 64
 class Groups(NamedTuple):
     """What frames say. A part is a group, or for `iq` a group's real or imaginary half."""
 
-    index: Int  # int64 [part, frame]
+    index: Int  # type: ignore[assignment]  # int64 [part, frame]
     labels: Int  # uint8 [part × symbol, frame]
 
 

@@ -43,6 +43,6 @@ class Iq(Combined, Modal):
         return (parts[:, 0] + 1j * parts[:, 1]).reshape(-1, frames.index.shape[1])
 
     def received(self, seen: Observation) -> tuple[Complex, Real]:
-        z, root = (array.reshape(-1, 1, self.group, seen.z.shape[1]) for array in (seen.z, seen.root))
-        shape = (2 * len(seen.z), -1)
+        groups, shape = (-1, 1, self.group, seen.z.shape[1]), (2 * len(seen.z), -1)
+        z, root = seen.z.reshape(groups), seen.root.reshape(groups)
         return np.hstack([z.real, z.imag], dtype=complex).reshape(shape), np.hstack([root, root]).reshape(shape)

@@ -33,8 +33,9 @@ class MultiMode(Modal):
         shape, modes = self.constellation, np.arange(self.group)
         if shape.rings == 1:
             return [shape.points * np.exp(2j * np.pi * mode / (len(shape.points) * self.group)) for mode in modes]
-        shifts = sum((modes >> i & 1) * ((1 + 1j) / 2) ** (i + 1) for i in range(3))  # in units of the grid's spacing
-        shifts = np.real(shifts) % 1 + 1j * (np.imag(shifts) % 1)
+        bits = modes[:, None] >> np.arange(3) & 1
+        shifts: Complex = bits @ np.cumprod(np.full(3, (1 + 1j) / 2))  # in units of the grid's spacing
+        shifts = shifts.real % 1 + 1j * (shifts.imag % 1)
         return [shape.points + 2 * shape.step * shift for shift in shifts - np.mean(shifts)]
 
     @cached_property
