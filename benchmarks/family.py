@@ -1,4 +1,4 @@
-"""The schemes with groups beside vectorised NumPy: `python benchmarks/family.py`, or `family()` from another script.
+"""The schemes with groups beside vectorised NumPy.
 
 The NumPy side gets the better of single and double precision, and its best batch size. Ours is in double precision.
 Our link is `simulate` with every column, the union bound too; NumPy's only counts the bit errors.
@@ -21,7 +21,6 @@ from phy.blocks._gains import Gains
 from phy.blocks.allocation._uniform import Uniform
 from phy.blocks.detection._hypotheses import Observation
 from phy.blocks.schemes._words import one_group
-from phy.engine._work import prepare_process
 
 N, GROUP, FRAMES = 128, 4, 512
 GROUPS = N // GROUP
@@ -135,8 +134,3 @@ def largest() -> None:
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         print(f"| `{measure}` | {frames:,} | {frames / took:,.0f} | {peak / 1e6:.0f} |", flush=True)
-
-
-if __name__ == "__main__":
-    prepare_process()
-    family()

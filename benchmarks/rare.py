@@ -1,4 +1,4 @@
-"""Time importance sampling beside plain sampling: `python benchmarks/rare.py`. Nothing else should be running."""
+"""Time importance sampling beside plain sampling."""
 
 import contextlib
 import io
@@ -6,7 +6,6 @@ import io
 from timing import one_core, ours, seconds
 
 import phy
-from phy.engine._work import prepare_process
 
 SNR_DB, PRECISION, MILLION = 21, 0.1, 10**6
 
@@ -27,8 +26,3 @@ def rare(repeats: int = 7) -> None:
     print(f"| importance sampling to ±{PRECISION:.0%} | {row.frames:,} | {took:.3f} s |")
     print(f"| a million plain frames | {MILLION:,} | {plain:.3f} s |")
     print(f"| plain sampling to ±{PRECISION:.0%} | {needed:.1e} | {needed / MILLION * plain / 31_557_600:.1f} years |")
-
-
-if __name__ == "__main__":
-    prepare_process()
-    rare()

@@ -12,6 +12,8 @@ from pathlib import Path
 
 import numpy as np
 import peers
+from family import family
+from rare import rare
 from timing import one_core, ours, rates, seconds
 
 from phy.engine._state import State
@@ -166,7 +168,7 @@ def long() -> None:
 if __name__ == "__main__":
     os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
     prepare_process()  # the peers get the same allocator settings
-    sections = {section.__name__: section for section in (speed, costs, impairments, start, long)}
+    sections = {section.__name__: section for section in (speed, costs, family, rare, impairments, start, long)}
     if unknown := set(sys.argv[1:]) - set(sections):
         sys.exit(f"no section {', '.join(unknown)}; there are {', '.join(sections)}")
     for section in sys.argv[1:] or sections:

@@ -5,9 +5,11 @@ It prints each result with half its 95% interval, and draws the section's figure
 
 import sys
 from collections.abc import Callable
+from itertools import product
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 
 import phy
@@ -60,6 +62,22 @@ def index_bits() -> None:
     for column in ("ber", "goodput"):
         show(table, column, "scheme")
     show(phy.simulate(**keys, snr_db=[-10, 0, 5, 10], measure="information"), "information", "scheme")
+
+
+def diversity() -> None:
+    """Slopes are decades of `ber` for 10 dB: over the 2 dB around 1e-6 and 1e-12, and from 100 to 120 dB."""
+    keys = {"estimator": "importance", "allocation": "uniform", "target_precision": 0.01, "frames": 1e7}
+    for (subcarriers, selected), scheme in product([(4, 2), (8, 4), (8, 2), (128, 4)], ["adaptive", "ofdm"]):
+        system = keys | {"scheme": scheme, "subcarriers": subcarriers, "selected": selected}
+        curve = phy.simulate(**system | {"target_precision": 0.1}, snr_db=range(10, 26 if subcarriers > 8 else 66))
+        middles = [phy.compare(curve, ber=level).snr_db.iloc[0] for level in (1e-6, 1e-12)]
+        cells = []
+        for low, high in [(middle - 1, middle + 1) for middle in middles] + [(100, 120)] * (subcarriers <= 8):
+            ends = phy.simulate(**system, snr_db=[low, high])
+            slope = 10 * np.log10(ends.ber[0] / ends.ber[1]) / (high - low)
+            error = 1.96 * 10 / np.log(10) * np.hypot(*(ends.ber_se / ends.ber)) / (high - low)
+            cells.append(f"{slope:.2f} ± {error:.2f} at {(low + high) / 2:.1f} dB")
+        print(f"{scheme}, N = {subcarriers}, S = {selected}: {', '.join(cells)}", flush=True)
 
 
 def channels() -> None:
@@ -137,8 +155,8 @@ def learned(capacity_weights: str, information_weights: str) -> None:
 
 
 if __name__ == "__main__":
-    parts: list[Callable[..., None]] = [claims, optimum, errors, index_bits, channels, measured, estimates]
-    sections = {part.__name__: part for part in (*parts, outdated, impairments, coded, learned)}
+    parts: list[Callable[..., None]] = [claims, optimum, errors, index_bits, diversity, channels, measured]
+    sections = {part.__name__: part for part in (*parts, estimates, outdated, impairments, coded, learned)}
     if len(sys.argv) < 2 or sys.argv[1] not in sections:
         sys.exit(f"name a section: {', '.join(sections)}")
     sections[sys.argv[1]](*sys.argv[2:])

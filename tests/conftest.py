@@ -1,5 +1,6 @@
 import importlib.util
 import os
+import sys
 
 import pytest
 from hypothesis import settings
@@ -10,6 +11,13 @@ os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
 
 # CI installs every extra, so there a missing one is a failure and no skip.
 collect_ignore = [] if os.environ.get("CI") or importlib.util.find_spec("sionna") else ["tf"]
+
+
+@pytest.fixture(autouse=True)
+def closed_figures():
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
 
 
 @pytest.fixture

@@ -1,5 +1,7 @@
 """A bit stream and its variable-length frames: S index bits, then the symbol bits of each active slot."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np

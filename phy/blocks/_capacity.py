@@ -1,5 +1,7 @@
 """The paper's capacity, and the other scores of a frame."""
 
+from __future__ import annotations
+
 from typing import Any, NamedTuple
 
 import numpy as np

@@ -5,6 +5,8 @@ as Sionna does: bits 0, 2, … set the real part, bits 1, 3, … the imaginary p
 the reflected Gray code around the circle, starting at +1.
 """
 
+from __future__ import annotations
+
 import math
 import re
 from dataclasses import dataclass

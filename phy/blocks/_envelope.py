@@ -1,5 +1,7 @@
 """A frame's envelope between its samples, and the ratio of its peak to its mean power."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np

@@ -1,5 +1,7 @@
 """What the nodes know of a channel: the truth, or an estimate."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from typing import ClassVar

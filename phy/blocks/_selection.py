@@ -1,5 +1,7 @@
 """Which subcarriers carry a frame, and how the hops' subcarriers are matched into slots."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 

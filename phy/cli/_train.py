@@ -11,7 +11,7 @@ from phy._text import duration, printable, tell
 from phy.engine._work import stream
 from phy.link._system import Purpose
 from phy.readers._weights import write_weights
-from phy.report._roles import telling_keys
+from phy.report._differences import telling_keys
 from phy.scenario._points import Builder
 from phy.scenario._scenario import load, overrides
 

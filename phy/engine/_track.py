@@ -87,3 +87,9 @@ class Track:
         if goal.precision is not None and math.isfinite(self._precision):
             guesses.append(frames * (self._precision / goal.precision) ** 2)
         return min(guesses)
+
+    @property
+    def may_stop_sooner(self) -> bool:
+        """Whether it has a target, and has seen too little to expect anything but its most frames."""
+        aims = self.goal.errors is not None or self.goal.precision is not None
+        return self.stop is None and aims and self._errors == 0 and math.isinf(self._precision)

@@ -24,7 +24,7 @@ from phy.link._draws import Draws
 from phy.link._modem import Modem
 from phy.recording._packets import packet_count, packets
 from phy.recording._sigmf import Writer, check_sample_rate
-from phy.report._roles import telling_keys
+from phy.report._differences import telling_keys
 from phy.scenario._keys import DEFAULTS, STOP_KEYS
 from phy.scenario._points import Point
 

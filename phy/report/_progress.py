@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from phy._study import Study
 from phy._text import duration, printable, tell
 from phy.kernels._jit import is_compiling
-from phy.report._roles import telling_keys
+from phy.report._differences import telling_keys
 from phy.report._summary import summary
 
 _LOG_SECONDS = 5.0  # between lines at first; a tenth of the time so far later, up to five minutes
@@ -29,13 +29,14 @@ class _Progress:
         then, done_then = self._history[0]
         speed = min(max((done - done_then) / (now - then), 0.5), 1e4) if now - then > 1 else 1.0
         finished = sum(track.stop is not None for track in self._study.tracks)
-        remaining = f"about {duration(left / speed)} left" if done else "starting"
+        hedge = "up to" if any(track.may_stop_sooner for track in self._study.tracks) else "about"
+        remaining = f"{hedge} {duration(left / speed)} left" if done else "starting"
         remaining = _COMPILING if is_compiling() else remaining
         share = done / (done + left) if done else 0.0
         return f"{self._name}: {share:.0%}, {finished} of {len(self._study.tracks)} points done, {remaining}"
 
     def table(self, most: int) -> list[str]:
-        running = [i for i, track in enumerate(self._study.tracks) if track.stop is None]
+        running = [i for i, track in enumerate(self._study.tracks) if track.stop is None and track.now.frames]
         if not running:
             return []
         lines = summary(self._study.rows(running[:most], theory_seconds=0), self._keys, running=True)

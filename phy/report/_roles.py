@@ -3,10 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from phy.report._differences import distinct, settles, telling_keys
+from phy.report._differences import distinct, settles
 from phy.report._table import Row
-
-__all__ = ["Roles", "assign", "telling_keys"]
 
 _PANEL_KEYS = ("selection", "subcarriers", "hops", "channel", "tdl_profile", "modulation", "pairing", "selected", "csi")
 _STYLE_KEYS = ("allocation", "code", "detector", "pairing", "csi", "channel", "selection", "scheme")

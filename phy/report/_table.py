@@ -40,11 +40,6 @@ def make_rows(given: Sequence[Mapping[str, Any]], tallies: Real) -> list[Row]:
     return [empty | row | results for row, results in zip(known, _results.derive(known, tallies))]
 
 
-def varying_keys(rows: Sequence[Row]) -> list[str]:
-    """The keys that take more than one value where they matter."""
-    return [key for key in KEY_COLUMNS if len({row.get(key) for row in rows} - {None}) > 1]
-
-
 def cell_text(value: Any) -> str:
     """A value as the CSV spells it. Numbers keep all their digits."""
     if isinstance(value, bool):

@@ -29,6 +29,17 @@ def test_an_adaptive_cluster_starts_from_no_workers():
         assert phy.simulate(**KEYS, client=client).equals(phy.simulate(**KEYS, workers=1))
 
 
+def test_own_parts_of_each_kind_give_what_they_give_at_home():
+    def rayleigh(rng, frames, subcarriers):
+        return rng.normal(size=(frames, 2 * subcarriers)).view(complex)
+
+    keys = {"snr_db": 10, "frames": 9000, "subcarriers": 8, "selected": 2, "channel": rayleigh}
+    keys |= {"selection": lambda g1, g2: (g1 * g2, g1 * g2), "detector": lambda y, h, power: abs(y[:, :2]) > 2}
+    keys |= {"allocation": lambda *arguments: phy.blocks.allocate(*arguments)}
+    with cluster_of(2) as (_, client):
+        assert phy.simulate(**keys, client=client).equals(phy.simulate(**keys, workers=1))
+
+
 def test_an_adaptive_cluster_grows_for_a_long_run():
     def until_three_workers(*arguments):
         time.sleep(0.02)

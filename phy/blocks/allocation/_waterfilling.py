@@ -3,6 +3,8 @@
 Decentralized, each hop fills its own gains. Centralized, both take the powers for min(g1, g2).
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

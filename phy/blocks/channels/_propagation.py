@@ -1,5 +1,7 @@
 """What a channel does to samples: convolution and noise."""
 
+from __future__ import annotations
+
 import math
 from typing import Any
 

@@ -1,5 +1,7 @@
 """Rapp's amplifier in each transmitter: v/(1 + (|v|/A)^(2s))^(1/(2s)), on the frame oversampled four times."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, replace
 from typing import Any

@@ -1,5 +1,7 @@
 """Receive antennas with independent channels and noise, joined by maximum-ratio combining."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 
 import numpy as np

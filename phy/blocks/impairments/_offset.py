@@ -1,5 +1,7 @@
 """A frequency offset on each hop. Its common phase is known, so what remains is a loss and interference."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 
 import numpy as np

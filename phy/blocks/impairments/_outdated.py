@@ -1,5 +1,7 @@
 """Outdated feedback: selection and allocation work on what the channel was, and detection on what it is."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, replace
 from functools import partial

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,9 +14,6 @@ from phy.blocks.detection import _soft
 from phy.blocks.detection._decide import decide
 from phy.blocks.detection._hypotheses import Observation
 from phy.blocks.schemes._slotted import Slotted
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import os
-import re
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -143,8 +142,4 @@ class Codebook(Listed):
 
 
 def read_book(read: Callable[[Path, str | None], Any], path: Path, variable: str | None) -> Book:
-    try:
-        words = read(path, variable)
-    except InputError as error:  # `variable` belongs to the channel's file
-        raise InputError(re.sub(r"\b(with|as in) variable\b", r"\1 codebook_variable", str(error))) from None
-    return book_of(words, f"{path}: the codebook")
+    return book_of(read(path, variable), f"{path}: the codebook")

@@ -1,5 +1,7 @@
 """The mapper and the detector of the schemes with groups, on plain arrays."""
 
+from __future__ import annotations
+
 import warnings
 from dataclasses import replace
 from typing import Any
