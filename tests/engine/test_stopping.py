@@ -158,3 +158,11 @@ def test_a_second_run_into_the_same_results_is_told(run, refused):
     run()
     with sole_writer(Path("results/s.csv")):
         assert "another run" in refused("run", "s.toml")
+
+
+def test_only_a_point_with_a_target_and_nothing_seen_yet_may_stop_sooner_than_expected():
+    unseen = np.empty((0, 2))
+    assert fed((100, 5, None), unseen).may_stop_sooner
+    assert fed((100, None, 0.1), unseen).may_stop_sooner
+    assert not fed((100, None, None), unseen).may_stop_sooner
+    assert not fed((100, 5, None), np.ones((1, 2))).may_stop_sooner
