@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from phy._arrays import Complex, check_range, checked_array
@@ -17,6 +18,7 @@ from phy.kernels._jit import kernel
 from phy.kernels._math import exp, log
 
 _BACKOFF, _SMOOTHNESS = Number(-30, 100), Number(0.1, 1000)
+_PIECE = 512  # samples
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,9 +77,22 @@ def _compress_usual(parts: NDArray[Any], per_saturation: float) -> None:
 
 @kernel
 def _compress(parts: NDArray[Any], per_saturation: float, smoothness: float) -> None:
-    """The same for any s, in logarithms so that no power overflows."""
-    for i in range(len(parts) // 2):
-        level = (float(parts[2 * i]) ** 2 + float(parts[2 * i + 1]) ** 2) * per_saturation
-        excess = smoothness * log(max(level, 1e-300))
-        gain = exp((max(excess, 0.0) + log(1.0 + exp(-abs(excess)))) * (-0.5 / smoothness))
-        parts[2 * i], parts[2 * i + 1] = parts[2 * i] * gain, parts[2 * i + 1] * gain
+    """The same for any s, in logarithms so that no power overflows.
+
+    Each function has a loop of its own over a piece that stays in cache: one long chain would stall the processor.
+    """
+    excess, gain = np.empty(_PIECE), np.empty(_PIECE)
+    for start in range(0, len(parts), 2 * _PIECE):
+        piece = parts[start : start + 2 * _PIECE]
+        count = len(piece) // 2
+        for i in range(count):
+            level = (float(piece[2 * i]) ** 2 + float(piece[2 * i + 1]) ** 2) * per_saturation
+            excess[i] = smoothness * log(max(level, 1e-300))
+        for i in range(count):
+            gain[i] = exp(-abs(excess[i]))
+        for i in range(count):
+            excess[i] = max(excess[i], 0.0) + log(1.0 + gain[i])
+        for i in range(count):
+            gain[i] = exp(excess[i] * (-0.5 / smoothness))
+        for i in range(count):
+            piece[2 * i], piece[2 * i + 1] = piece[2 * i] * gain[i], piece[2 * i + 1] * gain[i]
