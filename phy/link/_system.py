@@ -89,7 +89,8 @@ class System:
     @property
     def batch_frames(self) -> int:
         """Few enough for the arrays to stay in cache, and enough to hide Python's share of the time."""
-        width = -(-self.ranked // 2) if self.draws_ranked_gains else self.subcarriers * self.radio.antennas
+        antennas = -(-self.radio.antennas // 4)  # each has arrays of its own, and costs its own share of Python
+        width = -(-self.ranked // 2) if self.draws_ranked_gains else self.subcarriers * antennas
         values = 2**16 if self.selected is not None and self.code is None else 2**18  # complex ones
         frames = min(4096, max(1, values // width, min(32, 2**19 // width)))
         return max(1, (1 << (frames.bit_length() - 1)) // self.block) * self.block
