@@ -23,6 +23,7 @@ _ERROR_DB = Number(-300, 100)
 class Csi(Part):
     perfect: ClassVar[bool] = False
     uses_power: ClassVar[bool] = False
+    uses_mean_gain: ClassVar[bool] = False
 
     def check(self, model: ChannelModel) -> None:
         """Refuse a channel that it cannot estimate."""
@@ -77,7 +78,7 @@ class Lmmse(LeastSquares):
 class Noisy(Csi):
     """ĥ = h + CN(0, μ·10^(csi_error_db/10)), whatever the SNR."""
 
-    name, title = "noisy", "noisy CSI"
+    name, title, uses_mean_gain = "noisy", "noisy CSI", True
 
     csi_error_db: float = key(-20.0, _ERROR_DB, "the error's variance over the mean gain", label="CSI error", unit="dB")
 

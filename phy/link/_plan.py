@@ -42,7 +42,7 @@ _SCORED = When("a scheme with slot powers", lambda plan: plan.scheme.has_powers)
 _PER_BIT = When('measure = "link" or ebn0_db', lambda plan: plan.measure.sends or plan.ebn0_db is not None)
 _PREFIXED = When('measure = "link" or a charged prefix', lambda plan: plan.measure.sends or plan.charge_prefix)
 _MODULATED = When(
-    "symbols: frames that are sent, ebn0_db, or an allocation that looks at the constellation",
+    'a scheme other than "codebook", and frames that are sent, ebn0_db or an allocation that looks at the symbols',
     lambda plan: (
         plan.scheme.modulated
         and (

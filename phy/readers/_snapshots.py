@@ -124,8 +124,12 @@ def _two_parts(stored: Stored, axis: int | None, subcarriers: int | None) -> Sto
     if not -np.inf < np.fmin.reduce(array, axis=None) < 0:
         turn = np.fmax.reduce(imaginary, axis=None) / np.array([2 * np.pi, 360])
         angles = (np.abs(turn - 0.991) < 0.01).any()
-        doubt = f"axis {pair} counts as snapshots, though its second half could be angles; {polar}"
-        return replace(stored, doubts=(*stored.doubts, doubt)) if angles else stored
+        offset = np.isclose(array.flat[: 2**16].mean(dtype=float), [2**7, 2**11, 2**13, 2**15], 0.03).any()  # of an ADC
+        could_be = (
+            f"its second half could be angles; {polar}" if angles else "it could be I and Q with an offset; subtract it"
+        )
+        doubt = f"axis {pair} counts as snapshots, though {could_be}"
+        return replace(stored, doubts=(*stored.doubts, doubt)) if angles or offset else stored
     doubt = f"it is real with negative values, so axis {pair}, of length 2, is read as real and imaginary parts"
     if len(pairs) > 1:
         doubt += f"; axes {pairs} have that length, so save complex values to be sure"

@@ -161,6 +161,7 @@ def _below(figure: Figure, entries: Entries, size: float) -> Legend:
 def _legend(owner: Axes | Figure, entries: Entries, size: float, width: float, **place: Any) -> Legend:
     """A legend whose entries are at most `width` pixels wide."""
     spacing = {"handlelength": 2.6, "labelspacing": 0.3, "columnspacing": 1.0, "handletextpad": 0.5}
+    spacing["markerscale"] = min(1.0, size / _font_sizes()[0])
     place |= {name: value for name, value in spacing.items() if not customised(f"legend.{name}")}
     legend = owner.legend([handle for _, handle in entries], [" "] * len(entries), fontsize=size, **place)
     for item, (text, _) in zip(legend.get_texts(), entries):

@@ -15,7 +15,8 @@ from phy.report._sheet import Sheet, Trace
 Look = dict[str, Any]
 EXACT, UNION_BOUND, UNSEEN = "exact", "union bound", "none seen: upper bound"
 
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")  # Okabe and Ito
+# Okabe and Ito's, with wine in place of black, which is for the exact values.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#882255", "#999999")
 _MARKERS = "os^DPXph*"  # none points down, as the arrow of an upper bound does
 _LINES = ("-", "--", "-.", ":")
 _GREY = "0.35"
@@ -143,7 +144,7 @@ class Pen:
         look["transform"] = panel.transData + aside
         panel.add_artist(Line2D(data.x[first], data.high[first], **look, label=label))
         if (later := unseen & ~first).any():
-            faint = {"alpha": 0.22, "markersize": 2.2 * self._size, "zorder": 1.9}
+            faint = {"alpha": 0.4, "markersize": 2.2 * self._size, "zorder": 1.9}
             panel.add_artist(Line2D(data.x[later], data.high[later], **look | faint))
         panel.update_datalim(np.column_stack([data.x[unseen], data.high[unseen]]))
 

@@ -180,8 +180,8 @@ def _is_baseline(row: Row) -> bool:
 def _listed(labels: Labels, names: list[str]) -> list[str]:
     if labels is None or isinstance(labels, Mapping):
         return names
-    if len(labels) == 1 and len(names) > 1 and str(labels[0]).count(",") == len(names) - 1:
-        labels = [text.strip() for text in labels[0].split(",")]  # as typed on a command line
+    if len(labels) == 1 and len(names) > 1:
+        labels = [text.strip() for text in str(labels[0]).split(",")]  # as typed on a command line
     if len(labels) != len(names):
         listed = "; ".join(names[:6]) + "; ..." * (len(names) > 6)
         raise InputError(f"{len(labels)} labels for {len(names)} curves, which are in this order: {listed}")

@@ -6,7 +6,7 @@ from typing import Any
 from phy.scenario._keys import KEYS, WHOLE_KEYS
 
 _POWERS = {"snr_db": "P/N0", "ebn0_db": "Eb/N0"}
-_BITS = "bit/s/Hz"
+_BITS = "summed bit/s/Hz"  # over the subcarriers, as in the paper
 _RESULTS = {  # words, and a unit
     "capacity": ("capacity", _BITS),
     "capacity_cutset": ("cut-set capacity", _BITS),

@@ -172,6 +172,12 @@ def test_the_content_of_a_codebook_makes_the_fingerprint(folder):
     assert changed.bit_errors[0] == run("codebook", codebook=WORDS[::-1], snr_db=15).bit_errors[0] != rows[0].bit_errors
 
 
+def test_a_real_codebook_file_says_how_it_is_read(folder, capsys):
+    np.savetxt("parts.csv", np.ascontiguousarray(WORDS[:, :2]).view(float), delimiter=",")
+    run("codebook", codebook="parts.csv", snr_db=15)
+    assert "real words of 4 subcarriers" in capsys.readouterr().err
+
+
 def test_a_legend_names_tables_shortly_and_gives_the_rates():
     rows = ["".join(map(str, row)) for row in np.eye(8, dtype=int)]
     cases = [{"patterns": " ".join(table)} for table in (rows, [*rows[:4], *rows[:3:-1]])] + [{"patterns": "balanced"}]

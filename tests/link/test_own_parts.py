@@ -70,6 +70,14 @@ def test_a_channel_of_responses_is_not_normalised():
     )
 
 
+def test_noisy_knowledge_warns_of_a_channel_whose_mean_gain_is_not_one(recwarn):
+    keys = {"csi": "noisy", "subcarriers": 16, "hop1_gain_db": 5, "snr_db": 10, "frames": 100}
+    phy.simulate(**keys, channel=three_taps)
+    assert not recwarn
+    with pytest.warns(phy.SimulationWarning, match=r"mean gain is \+6.0 dB"):
+        phy.simulate(**keys, channel=lambda rng, frames, n: np.full((frames, n), 2))
+
+
 def test_a_model_sets_the_subcarriers_and_gives_its_covariance():
     keys = {"csi": "lmmse", "snr_db": 12, "hop1_gain_db": 4, "frames": 2000}
     own = phy.simulate(**keys, channel=blocks.MultipathChannel(16, 3))

@@ -271,6 +271,7 @@ WARNED = {
     "power.npz": (npz(power=A**2), {}, "square roots"),
     "polar-db.npz": (npz(mag=DB + 40, phase=PHI), {}, 'holds = "db"'),
     "angles.npy": (npy(np.stack([A, PHI % (2 * np.pi)], -1)), N8, "could be angles"),
+    "offset.npy": (npy((np.stack([H.real, H.imag], -1) * 20 + 128).astype("u1")), N8, "I and Q with an offset"),
     "polar.npy": (npy(np.stack([A, PHI], -1)), {}, "magnitude and phase"),
     "profile.npy": (npy(20 * np.log10(abs(np.fft.ifft(WIDE)) + 1e-3)), {"holds": "db"}, "power delay profile"),
     "jitter.npy": (npy([np.roll(row, 7 * i) for i, row in enumerate(np.fft.ifft(WIDE))]), {}, 'holds = "taps"'),

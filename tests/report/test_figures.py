@@ -272,6 +272,7 @@ def test_rows_that_cannot_be_drawn_are_reported(schemes):
         ({"ylim": (0, 1)}, "above 0"),
         ({"xlim": "0,1"}, "two numbers"),
         ({"labels": ["a"]}, "1 labels for 4 curves"),
+        ({"labels": ["a,b"]}, "2 labels for 4 curves"),
         ({"labels": {"unifrom": "a"}}, "did you mean 'uniform'"),
         ({"ax": "left"}, "Axes"),
     ],

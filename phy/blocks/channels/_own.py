@@ -34,7 +34,21 @@ class OwnChannel(ChannelPart, OwnPart):
             if plan.subcarriers not in (None, subcarriers := model.subcarriers):
                 raise self.own.refusal(f"has {subcarriers} subcarriers, but subcarriers = {plan.subcarriers}")
         context.cells["subcarriers"] = subcarriers
-        return tuple(context.once(_Model, self.own, subcarriers, gain_db) for gain_db in plan.gains_db)
+        models = tuple(context.once(_Model, self.own, subcarriers, gain_db) for gain_db in plan.gains_db)
+        if plan.csi.uses_mean_gain and (excess := context.once(_excess_db, models[0])):
+            context.warn(
+                f"your channel's mean gain is {excess:+.1f} dB from the one that csi_error_db is counted from; "
+                "normalise it to 1, and set hop1_gain_db and hop2_gain_db"
+            )
+        return models
+
+
+def _excess_db(model: ChannelModel) -> float:
+    """The drawn mean gain over the declared one, or 0 if a sample shows no clear difference."""
+    frames = min(4096, max(16, 2**20 // model.subcarriers))
+    gains = np.mean(np.abs(model.draw(np.random.default_rng(0), frames).response) ** 2, axis=1) / model.mean_gain
+    clear = abs(gains.mean() - 1) > 0.05 + 4 * gains.std() / math.sqrt(frames)
+    return 10 * math.log10(max(gains.mean(), 1e-30)) if clear else 0.0
 
 
 class _Model(ChannelModel):

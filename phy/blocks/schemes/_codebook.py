@@ -107,6 +107,11 @@ class Codebook(Listed):
         if isinstance(self.codebook, Location):
             book = context.once(read_book, context.data.codebook, self.codebook.path, self.codebook_variable)
             built = Listed.build(replace(self, codebook=book), plan, context, subcarriers)
+            if built.group % 2 == 0 and not book.words.imag.any():
+                context.notify(
+                    f"{self.codebook.path.name} is read as real words of {built.group} subcarriers; "
+                    "if its columns are real and imaginary parts, save complex numbers"
+                )
         else:
             built = super().build(plan, context, subcarriers)
             context.cells |= {"codebook": str(built.book), "codebook_variable": None}
