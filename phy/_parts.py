@@ -43,6 +43,7 @@ class Key:
     symbol: str = ""
     when: When | None = None
     role: Role = "system"
+    absent: str = ""  # a legend's words for a point without it, if not "no" and its label
     name: str = ""
 
     def words(self, value: Any) -> str:
@@ -59,9 +60,10 @@ def key(
     symbol: str = "",
     when: When | None = None,
     role: Role = "system",
+    absent: str = "",
 ) -> Any:
     """Declare a field of a part as a key. Where `when` does not hold, it has its default and its cell is empty."""
-    return field(default=default, metadata={"key": Key(default, kind, help, label, unit, symbol, when, role)})
+    return field(default=default, metadata={"key": Key(default, kind, help, label, unit, symbol, when, role, absent)})
 
 
 def every(parts: Sequence[type[Part]]) -> Any:
@@ -106,7 +108,8 @@ class Choice(OneOf):
 
     def _hint(self, text: str) -> str:
         meant = [name for name, part in self.parts.items() if squeezed(text) in map(squeezed, part.mistaken)]
-        return f"; did you mean {meant[0]!r}?" if meant else super()._hint(text)
+        hint = f"; did you mean {meant[0]!r}?" if meant else super()._hint(text)
+        return hint or ("; a function of your own needs --with FILE.py" if self.own else "")
 
 
 @cache

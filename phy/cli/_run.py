@@ -33,7 +33,7 @@ def run(
     quiet: bool,
 ) -> None:
     say: Callable[[str], None] = (lambda message: None) if quiet else tell
-    scenarios = _load_all(sources, assignments, load_functions(functions))
+    scenarios = _load_all(sources, overrides(assignments, say), load_functions(functions))
     builder = Builder(say)
     points = [builder.points(scenario) for scenario in scenarios]
     del builder  # with it go the channel files' raw arrays
@@ -53,10 +53,10 @@ def run(
             say(f"{scenario.name}: done in {time.monotonic() - started:.1f} s; wrote {', '.join(map(str, written))}")
 
 
-def _load_all(sources: Sequence[str], assignments: Sequence[str], named: dict[str, Any]) -> list[Scenario]:
+def _load_all(sources: Sequence[str], changes: dict[str, Any], named: dict[str, Any]) -> list[Scenario]:
     scenarios: dict[str, Scenario] = {}
     for source in dict.fromkeys(sources):
-        scenario = load(source, overrides(assignments), "--set", named)
+        scenario = load(source, dict(changes), "--set", named)
         if (first := scenarios.setdefault(scenario.name.lower(), scenario)) is not scenario:
             raise InputError(f"{first.origin} and {source} would both write {scenario.name}.csv; rename one")
         figure_columns(scenario)

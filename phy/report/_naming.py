@@ -41,7 +41,7 @@ class Namer:
     def check_all_used(self) -> None:
         for old in self._renamed:
             if old not in self._met:
-                hint = suggestion(old, self._met) or f"; it has {shown(', '.join(self._met))}"
+                hint = suggestion(old, self._met) or f"; it has {', '.join(map(shown, list(self._met)[:8]))}"
                 raise InputError(f"labels renames {shown(old)}, which the legend does not have{hint}")
 
     def _besides(self, key: str) -> list[str]:
@@ -61,6 +61,7 @@ def subtitle(rows: Sequence[Row]) -> str:
 
 def _joined(phrases: Sequence[str]) -> str:
     """Without the phrases that another one says more closely, as "TDL-A" does "TDL"."""
+    phrases = list(dict.fromkeys(phrases))
     return ", ".join(text for text in phrases if text and not any(other.startswith(f"{text}-") for other in phrases))
 
 

@@ -41,7 +41,7 @@ def phrase(key: str, value: Any) -> str:
         return value if isinstance(value, str) else f"{key} = {number}"
     known = KEYS[key]
     if value is None or isinstance(value, bool):
-        return known.label if value else f"no {known.label}"
+        return known.label if value else known.absent or f"no {known.label}"
     if key == "hops":
         return "one hop" if value == 1 else "two hops"
     if known.symbol and key in WHOLE_KEYS:

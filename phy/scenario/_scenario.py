@@ -3,7 +3,7 @@
 import contextlib
 import os
 import tomllib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ from typing import Any
 from phy._errors import InputError
 from phy._files import read_text
 from phy._kinds import Location
-from phy._text import shown, suggestion
+from phy._text import shown, suggestion, tell
 from phy.scenario._keys import PATH_KEYS, POWER_KEYS, SCENARIO_KEYS, TEXT_KEYS, key_name
 from phy.scenario._sweep import Sweep, doubts, split_list, values_of
 
@@ -45,7 +45,7 @@ def find_bundled(name: str) -> Path:
     raise InputError(f"{name}: no such file, and no bundled scenario of that name{hint}")
 
 
-def overrides(assignments: Sequence[str]) -> dict[str, Any]:
+def overrides(assignments: Sequence[str], notify: Callable[[str], None] = tell) -> dict[str, Any]:
     """The keys of `--set KEY=VALUE` options. The last one of a key wins."""
     keys: dict[str, Any] = {}
     with blaming("--set"):
@@ -53,7 +53,8 @@ def overrides(assignments: Sequence[str]) -> dict[str, Any]:
             spelling, equals, text = assignment.partition("=")
             if not equals:
                 raise InputError(f"{shown(assignment)} has no value; write KEY=VALUE, as in snr_db=10")
-            key = key_name(spelling)
+            if (key := key_name(spelling)) in keys:
+                notify(f"--set gives {key} more than once, and the last one counts; for a sweep write {key}=A,B")
             keys[key] = split_list(key, text) if key in TEXT_KEYS else text
     return keys
 

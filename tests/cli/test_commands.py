@@ -99,3 +99,13 @@ def test_the_wheel_holds_the_scenarios_and_runs_outside_the_checkout(folder):
         wheel.extractall(folder)  # `python -m` looks in the working folder first
     listed = subprocess.run([sys.executable, "-m", "phy", "list"], capture_output=True, text=True, check=True)
     assert len(listed.stdout.splitlines()) == len(list(folder.glob("phy/scenario/bundled/*.toml"))) == len(bundled())
+
+
+def test_a_key_that_is_set_twice_is_reported(cli):
+    code, _, errors = cli("run", "link", "--no-plot", "--set", "frames=10", "--set", "snr_db=0", "--set", "snr_db=5")
+    assert code == 0 and "gives snr_db more than once" in errors
+
+
+def test_an_unknown_part_points_to_the_option_for_own_functions(refused):
+    assert "--with FILE.py" in refused("run", "link", "--set", "allocation=mine")
+    assert "--with" not in refused("run", "link", "--set", "allocation=unifrm")

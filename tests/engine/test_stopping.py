@@ -160,6 +160,14 @@ def test_a_second_run_into_the_same_results_is_told(run, refused):
         assert "another run" in refused("run", "s.toml")
 
 
+def test_a_missed_target_is_reported(capsys):
+    table = phy.simulate(snr_db=[0, 12], target_errors=200, frames=5000, workers=1)
+    assert table.stop[1] == "frames" != table.stop[0]
+    assert "1 of 2 points ran out of frames before their target" in capsys.readouterr().err
+    phy.simulate(snr_db=12, frames=5000, workers=1)
+    assert "target" not in capsys.readouterr().err
+
+
 def test_only_a_point_with_a_target_and_nothing_seen_yet_may_stop_sooner_than_expected():
     unseen = np.empty((0, 2))
     assert fed((100, 5, None), unseen).may_stop_sooner

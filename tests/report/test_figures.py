@@ -296,3 +296,9 @@ def test_the_command_takes_the_options_and_leaves_the_runs_figure_alone(cli, ref
         re.findall("<!-- (.*) -->", svg)
     )
     assert "two numbers" in refused("plot", "run.csv", "--size", "3.5")
+
+
+@pytest.mark.parametrize("snr_db", [20, [10, 20]])
+def test_a_curve_without_the_amplifier_is_called_linear(snr_db):
+    table = phy.simulate(subcarriers=16, backoff_db=[None, 0, 3], snr_db=snr_db, frames=100)
+    assert phy.plot(table).axes[0].get_legend_handles_labels()[1][0] == "linear amplifier"

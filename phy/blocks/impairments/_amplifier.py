@@ -18,6 +18,7 @@ from phy.kernels._jit import kernel
 from phy.kernels._math import exp, log
 
 _BACKOFF, _SMOOTHNESS = Number(-30, 100), Number(0.1, 1000)
+_LINEAR = "linear amplifier"
 _PIECE = 512  # samples
 
 
@@ -26,13 +27,20 @@ class Amplifier(Impairment):
     name, distorts = "backoff_db", True
 
     backoff_db: float | None = key(
-        None, _BACKOFF, "of Rapp's amplifier: its saturation over P/N", label="input back-off", unit="dB", when=RECEIVED
+        None,
+        _BACKOFF,
+        "of Rapp's amplifier: its saturation over P/N",
+        label="input back-off",
+        unit="dB",
+        when=RECEIVED,
+        absent=_LINEAR,
     )
     smoothness: float = key(
         2.0,
         _SMOOTHNESS,
         "of its knee; a large one clips",
         when=When("backoff_db", lambda plan: any(isinstance(i, Amplifier) and i.acts for i in plan.impairments)),
+        absent=_LINEAR,
     )
 
     def change(self, radio: Radio) -> Radio:

@@ -20,7 +20,13 @@ class Rician(Impairment):
     name, channels = "k_factor_db", ("iid", "multipath")
 
     k_factor_db: float | None = key(
-        None, _K_DB, "a line of sight, for `iid` and `multipath`", label="Rician K-factor", unit="dB", symbol="K"
+        None,
+        _K_DB,
+        "a line of sight, for `iid` and `multipath`",
+        label="Rician K-factor",
+        unit="dB",
+        symbol="K",
+        absent="no line of sight",
     )
 
     def change(self, radio: Radio) -> Radio:
