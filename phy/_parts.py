@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cache
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar, cast
 
 from phy._kinds import Kind, OneOf, squeezed
 from phy._own import Own
@@ -112,15 +112,20 @@ class Choice(OneOf):
         return hint or ("; a function of your own needs --with FILE.py" if self.own else "")
 
 
-@cache
-def keys_of(part: Any) -> tuple[Key, ...]:
+def _per_class(function: Callable[[type[Part]], T]) -> Callable[[type[Part]], T]:
+    """`functools.cache`, whose own signature does not take a dataclass's class for hashable."""
+    return cast(Callable[[type[Part]], T], cache(function))
+
+
+@_per_class
+def keys_of(part: type[Part]) -> tuple[Key, ...]:
     """The keys that a class of part declares itself."""
     declared = ((f.name, f.metadata["key"]) for f in fields(part) if "key" in f.metadata)
     return tuple(replace(k, name=name, label=k.label or name.replace("_", " ")) for name, k in declared)
 
 
-@cache
-def lists_of(part: Any) -> dict[str, Sequence[type[Part]]]:
+@_per_class
+def lists_of(part: type[Part]) -> dict[str, Sequence[type[Part]]]:
     """The fields that a part declares with `every`."""
     return {f.name: f.metadata["every"] for f in fields(part) if "every" in f.metadata}
 
