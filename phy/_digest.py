@@ -129,8 +129,8 @@ def _of_object(thing: Any) -> Iterator[Any]:
         try:
             reduced = thing.__reduce_ex__(4)
         except Exception:
-            reduced = f"{_THIS_PROCESS}{id(thing)}"
-        if isinstance(reduced, str):
-            yield reduced
-        else:
+            reduced = None
+        if isinstance(reduced, tuple):
             yield from (list(piece) if isinstance(piece, Iterator) else piece for piece in reduced)
+        else:
+            yield reduced if isinstance(reduced, str) else f"{_THIS_PROCESS}{id(thing)}"

@@ -100,6 +100,14 @@ def test_joint_is_the_optimum(rng, snr_db):
     assert best[:40] == pytest.approx(general, rel=1e-6, abs=0)
 
 
+@pytest.mark.parametrize(("slots", "snr_db"), [(4, -10), (16, 0), (64, 10)])
+def test_joint_leaves_no_trace_of_power_on_a_starved_slot(rng, slots, snr_db):
+    budget = 10 ** (snr_db / 10)
+    g1, g2 = rng.exponential(size=(2, 5000, slots))
+    shares = np.array(blocks.allocate(g1, g2, np.ones(g1.shape, bool), budget, "joint")) / budget
+    assert (shares == 0).any() and shares[shares > 0].min() > 1e-11
+
+
 @pytest.mark.parametrize(("slots", "snr_db"), [(5, -200), (5, 3), (64, 40), (2000, 300)])
 @pytest.mark.parametrize("hops", [1, 2])
 def test_scores_equal_plain_sums_of_logarithms(rng, slots, snr_db, hops):

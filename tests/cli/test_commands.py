@@ -107,5 +107,5 @@ def test_a_key_that_is_set_twice_is_reported(cli):
 
 
 def test_an_unknown_part_points_to_the_option_for_own_functions(refused):
-    assert "--with FILE.py" in refused("run", "link", "--set", "allocation=mine")
+    assert "--with FILE.py" in refused("run", "link", "--set", "allocation=my_rule")
     assert "--with" not in refused("run", "link", "--set", "allocation=unifrm")

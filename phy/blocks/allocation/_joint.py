@@ -87,9 +87,10 @@ def _solve(
     """Narrow a bracket on t by Newton's method, with a bisection where that leaves it or is slow.
 
     The SNRs at its ends are written. Returns the share of the high end in the mix at which both hops spend the same:
-    at low SNR the lead jumps, and no t alone does that.
+    at low SNR the lead jumps, and no t alone does that. An end that is the solution is taken alone, since a trace of
+    the other would give power to slots that are starved.
     """
-    low, high, t = lanes(0.0), lanes(1.0), lanes(0.0)
+    low, high, t, close = lanes(0.0), lanes(1.0), lanes(0.0), _TOLERANCE * budget
     over = under = lanes(np.inf)  # hop 1's lead at the low end, and hop 2's at the high one
     unsolved = lanes(1.0)  # above 0 where the bracket is still open
     for step in range(_MOST_STEPS):
@@ -101,10 +102,10 @@ def _solve(
             put(snr_high, j, where(side < 0.0, get(snr, j), get(snr_high, j)))
         low, over = where(side > 0.0, t, low), where(side > 0.0, lead, over)
         high, under = where(side < 0.0, t, high), where(side < 0.0, 0.0 - lead, under)
-        unsolved = least(unsolved, least(least(over, under) - _TOLERANCE * budget, high - low - 1e-15 * high))
+        unsolved = least(unsolved, least(least(over, under) - close, high - low - 1e-15 * high))
         if step and not in_any_lane(unsolved > 0.0):
             break
         t = t + lead / fall if step > 1 else over / (over + under)
         trusted = least(t - low, high - t) if step < _TRUSTED_STEPS or step % 2 else lanes(0.0)
         t = where(trusted > 0.0, t, 0.5 * (low + high)) if step else high
-    return where(over > 0.0, where(under > 0.0, over / (over + under), 1.0), 0.0)
+    return where(over > close, where(under > close, over / (over + under), 1.0), 0.0)
