@@ -25,7 +25,7 @@ file = "h.npy"
 selected = 7
 snr_db = [9, 14, 17, 30]
 allocation = ["uniform", "waterfilling"]
-frames = 150_001
+frames = 1_000_001
 target_errors = 20_000
 """
 
