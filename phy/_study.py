@@ -85,9 +85,7 @@ class Study:
 
     def remark(self, rows: Sequence[Row]) -> None:
         """Say what the rows of a finished run leave open."""
-        if short := sum(
-            row["stop"] == "frames" and bool(row["target_errors"] or row["target_precision"]) for row in rows
-        ):
+        if short := sum(track.stop == "frames" and track.goal.has_target for track in self.tracks):
             self._say(f"{short} of {len(rows)} points ran out of frames before their target; raise frames to reach it")
         errorless = [(p.plan, p.system, p.setting) for p, row in zip(self.points, rows) if row["bit_errors"] == 0]
         if notice := advice(errorless):

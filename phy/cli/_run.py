@@ -56,7 +56,7 @@ def run(
 def _load_all(sources: Sequence[str], changes: dict[str, Any], named: dict[str, Any]) -> list[Scenario]:
     scenarios: dict[str, Scenario] = {}
     for source in dict.fromkeys(sources):
-        scenario = load(source, dict(changes), "--set", named)
+        scenario = load(source, changes, "--set", named)
         if (first := scenarios.setdefault(scenario.name.lower(), scenario)) is not scenario:
             raise InputError(f"{first.origin} and {source} would both write {scenario.name}.csv; rename one")
         figure_columns(scenario)

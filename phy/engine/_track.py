@@ -91,5 +91,4 @@ class Track:
     @property
     def may_stop_sooner(self) -> bool:
         """Whether it has a target, and has seen too little to expect anything but its most frames."""
-        aims = self.goal.errors is not None or self.goal.precision is not None
-        return self.stop is None and aims and self._errors == 0 and math.isinf(self._precision)
+        return self.stop is None and self.goal.has_target and self._errors == 0 and math.isinf(self._precision)

@@ -22,6 +22,10 @@ class Goal:
     precision: float | None
     progress: Callable[[Tally], tuple[Tally, Tally]]
 
+    @property
+    def has_target(self) -> bool:
+        return self.errors is not None or self.precision is not None
+
 
 @dataclass(frozen=True)
 class Source:
