@@ -17,10 +17,10 @@ from threadpoolctl import threadpool_limits
 from timing import Run, one_core, ours, rates
 
 import phy
+from phy.blocks._codewords import one_group
 from phy.blocks._gains import Gains
 from phy.blocks.allocation._uniform import Uniform
 from phy.blocks.detection._hypotheses import Observation
-from phy.blocks.schemes._words import one_group
 
 N, GROUP, FRAMES = 128, 4, 512
 GROUPS = N // GROUP

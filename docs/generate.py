@@ -9,8 +9,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from phy._kinds import OneOf
-from phy._parts import Choice
+from phy.parts._kinds import OneOf
+from phy.parts._part import Choice
 from phy.report._table import cell_text
 from phy.scenario._keys import KEYS, needs
 

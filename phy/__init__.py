@@ -7,14 +7,14 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from phy._errors import InputError, Interrupted, RunError, SimulationWarning
 from phy._version import __version__
+from phy.common._errors import InputError, Interrupted, RunError, SimulationWarning
 
 if TYPE_CHECKING:
     from phy import blocks, theory
-    from phy._api import simulate
-    from phy._codebook import codebook
-    from phy._dataset import dataset
+    from phy.api._codebook import codebook
+    from phy.api._dataset import dataset
+    from phy.api._simulate import simulate
     from phy.blocks import waterfill
     from phy.report._api import compare, plot
 
@@ -35,9 +35,9 @@ __all__ = [
 ]
 
 _HOMES = {
-    "simulate": "phy._api",
-    "codebook": "phy._codebook",
-    "dataset": "phy._dataset",
+    "simulate": "phy.api._simulate",
+    "codebook": "phy.api._codebook",
+    "dataset": "phy.api._dataset",
     "plot": "phy.report._api",
     "compare": "phy.report._api",
     "waterfill": "phy.blocks",

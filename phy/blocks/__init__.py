@@ -6,6 +6,7 @@ and N0 = 1.
 
 from phy.blocks._bits import ErrorCounts, Frames, count_errors, join_bits, split_bits
 from phy.blocks._capacity import Scores, score
+from phy.blocks._codewords import detect_words, map_words
 from phy.blocks._constellation import constellation, demodulate, modulate
 from phy.blocks._envelope import papr
 from phy.blocks._estimation import estimate_channel
@@ -27,7 +28,6 @@ from phy.blocks.impairments._doppler import MovingChannel
 from phy.blocks.impairments._offset import shift_frequency
 from phy.blocks.impairments._outdated import outdate
 from phy.blocks.impairments._rician import RicianChannel
-from phy.blocks.schemes._words import detect_words, map_words
 
 __all__ = [
     "AwgnChannel",

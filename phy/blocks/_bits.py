@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phy._arrays import Bool, Int, check_whole, checked_array, from_columns, same_shape, take_frames, to_columns
-from phy._errors import InputError
 from phy.blocks._constellation import constellation_of
+from phy.common._arrays import Bool, Int, check_whole, checked_array, from_columns, same_shape, take_frames, to_columns
+from phy.common._errors import InputError
 from phy.kernels._jit import inline, kernel
 
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phy._arrays import Bool, Real, check_range, checked_gains, same_shape, to_columns
 from phy.blocks._gains import Gains
+from phy.common._arrays import Bool, Real, check_range, checked_gains, same_shape, to_columns
 from phy.kernels._jit import inline, kernel
 from phy.kernels._lanes import WIDTH, Lanes, get, lanes, least, load, put, scratch, store, where
 from phy.kernels._math import LN2, log1p

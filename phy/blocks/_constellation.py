@@ -15,9 +15,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phy._arrays import Bool, Complex, Int, Real, one_of, same_shape
-from phy._errors import InputError
-from phy._kinds import OneOf
+from phy.common._arrays import Bool, Complex, Int, Real, one_of, same_shape
+from phy.common._errors import InputError
 from phy.kernels._jit import inline, kernel
 from phy.kernels._lanes import (
     WIDTH,
@@ -35,6 +34,7 @@ from phy.kernels._lanes import (
     store,
     where,
 )
+from phy.parts._kinds import OneOf
 
 MODULATIONS = {"bpsk": 1, "qpsk": 2, "8psk": 3, "16psk": 4, "16qam": 4, "64qam": 6, "256qam": 8}
 NAMES = OneOf(

@@ -7,7 +7,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phy._arrays import Complex, Real, checked_array
+from phy.common._arrays import Complex, Real, checked_array
 
 _FACTOR = 4
 

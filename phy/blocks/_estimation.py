@@ -9,12 +9,12 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phy._arrays import Complex, check_range, checked_array, checked_power, one_of
-from phy._errors import InputError
-from phy._kinds import Number, Whole
-from phy._parts import Part, key
 from phy.blocks.channels._model import ChannelModel
+from phy.common._arrays import Complex, check_range, checked_array, checked_power, one_of
+from phy.common._errors import InputError
 from phy.kernels._noise import complex_normal
+from phy.parts._kinds import Number, Whole
+from phy.parts._part import Part, key
 
 _ERROR_DB = Number(-300, 100)
 

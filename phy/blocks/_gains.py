@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from phy._arrays import Bool, Int, Real, take_frames
+from phy.common._arrays import Bool, Int, Real, take_frames
 
 DEAD = 1e300  # 1/g of a zero gain: above every real one, and still safe to add up
 

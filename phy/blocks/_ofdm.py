@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phy._arrays import Complex, Int, check_whole, checked_array, same_leading, same_shape
-from phy._errors import InputError
+from phy.common._arrays import Complex, Int, check_whole, checked_array, same_leading, same_shape
+from phy.common._errors import InputError
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phy._arrays import Int, Real, check_whole, checked_gains, from_columns, one_of, same_shape
-from phy._parts import OwnPart, Part
+from phy.common._arrays import Int, Real, check_whole, checked_gains, from_columns, one_of, same_shape
 from phy.kernels._jit import kernel
 from phy.kernels._noise import exponential, gamma
+from phy.parts._part import OwnPart, Part
 
 _FEW = 32  # up to here, picking out the best beats sorting them all
 

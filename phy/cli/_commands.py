@@ -6,11 +6,11 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from phy._errors import InputError
-from phy._files import read_text
 from phy._version import __version__
 from phy.cli import _inspect, _recordings, _results
 from phy.cli._options import SCENARIO, Assignments, Functions
+from phy.common._errors import InputError
+from phy.common._files import read_text
 
 app = typer.Typer(
     help="Simulate OFDM index modulation over one hop or a relay. Start with: ofdm-im run gain sending",

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from phy._errors import InputError
-from phy._files import prepare_outputs
-from phy._text import printable, show_warning, tell
+from phy.common._errors import InputError
+from phy.common._files import prepare_outputs
+from phy.common._text import printable, show_warning, tell
 
 _KEYS = ("variable", "axis", "subcarriers", "holds", "exclude")
 
@@ -33,8 +33,8 @@ def inspect(
     subcarrier and the delay profile. A sound response is spread over the band, and compact in delay.
     """
     from phy.readers import ChannelFiles
-    from phy.report._figure import save
-    from phy.report._inspection import describe, draw_inspection, list_arrays, profiles
+    from phy.report.plotting._figure import save
+    from phy.report.plotting._inspection import describe, draw_inspection, list_arrays, profiles
 
     def say(*lines: str) -> None:
         print(printable("\n".join(lines)), flush=True)

@@ -8,8 +8,8 @@ import sys
 import warnings
 from typing import NoReturn
 
-from phy._errors import InputError, RunError
-from phy._text import show_warning, tell
+from phy.common._errors import InputError, RunError
+from phy.common._text import show_warning, tell
 
 
 def main() -> NoReturn:

@@ -6,8 +6,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from phy._text import printable, tell
 from phy.cli._options import SCENARIO, Assignments, Functions
+from phy.common._text import printable, tell
 
 
 def record(
@@ -18,6 +18,7 @@ def record(
     functions: Functions = None,
 ) -> None:
     """Send a file, and write each hop's waveforms as SigMF."""
+    from phy.api._single import only_point
     from phy.recording import _record
     from phy.scenario._ideas import load_functions
     from phy.scenario._points import Builder
@@ -25,7 +26,9 @@ def record(
 
     keys = overrides(assignments or []) | {"measure": "link", "domain": "time"}
     loaded = load(scenario, keys, "--set", load_functions(functions or []))
-    frames, packets = _record.record(Builder(tell).points(loaded, also_used=["spacing_khz"]), payload, out)
+    points = Builder(tell).points(loaded, also_used=["spacing_khz"])
+    point = only_point(points, "record sends through one point, and this scenario has {count}; fix {swept} with --set")
+    frames, packets = _record.record(point, payload, out)
     print(printable(f"sent {payload} (packets: {packets:,}, frames: {frames:,}); the recordings are in {out}"))
 
 

@@ -7,10 +7,10 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from phy._errors import InputError
-from phy._files import prepare_outputs
-from phy._text import printable, shown, tell
 from phy.cli._options import Results
+from phy.common._errors import InputError
+from phy.common._files import prepare_outputs
+from phy.common._text import printable, shown, tell
 
 
 def plot(
@@ -39,7 +39,7 @@ def plot(
 ) -> None:
     """Draw results, from one file or several."""
     from phy.report._curves import column_name, usual_column
-    from phy.report._figure import draw, save
+    from phy.report.plotting._figure import draw, save
 
     pairs = {name: _pair(name, text) for name, text in (("size", size), ("xlim", xlim), ("ylim", ylim)) if text}
     rows = _read_all(results)

@@ -8,11 +8,11 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from phy._errors import InputError, RunError, SimulationWarning, require_extra
-from phy._files import prepare_outputs
-from phy._saving import figure_columns, run_and_write, saved_study
-from phy._study import Study
-from phy._text import printable, tell
+from phy.api._saving import figure_columns, run_and_write, saved_study
+from phy.api._study import Study
+from phy.common._errors import InputError, RunError, SimulationWarning, require_extra
+from phy.common._files import prepare_outputs
+from phy.common._text import printable, tell
 from phy.report._differences import telling_keys
 from phy.report._summary import summary
 from phy.report._table import Row
@@ -87,7 +87,7 @@ def _simulate(
 
 
 def _draw(scenario: Scenario, rows: list[Row], out: Path) -> list[Path]:
-    from phy.report._figure import draw, save
+    from phy.report.plotting._figure import draw, save
 
     try:
         figure = draw(rows, *figure_columns(scenario), title=printable(scenario.title))

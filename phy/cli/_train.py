@@ -4,12 +4,15 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from phy._arrays import one_of
-from phy._errors import InputError, require_extra
-from phy._files import prepare_outputs
-from phy._text import duration, printable, tell
+from phy.blocks._gains import Gains
+from phy.common._arrays import one_of
+from phy.common._errors import InputError, require_extra
+from phy.common._files import prepare_outputs
+from phy.common._text import duration, printable, tell
 from phy.engine._work import stream
-from phy.link._system import Purpose
+from phy.link._draws import Draws
+from phy.link._slots import lay_out
+from phy.link._system import Purpose, Streams
 from phy.readers._weights import write_weights
 from phy.report._differences import telling_keys
 from phy.scenario._points import Builder
@@ -33,7 +36,7 @@ def train(source: str | None, assignments: Sequence[str], objective: str, steps:
         raise InputError('train needs scheme = "adaptive", perfect and present knowledge, and a number for selected')
     prepare_outputs(out.parent, out.name)
 
-    from phy.tf._training import fit
+    from phy.tf._training import Task, fit
 
     started = time.monotonic()
 
@@ -42,9 +45,13 @@ def train(source: str | None, assignments: Sequence[str], objective: str, steps:
         tell(f"step {step} of {steps}: {objective} {value:.4f} times uniform's, about {duration(left)} left")
 
     snr_db = (min(point.keys["snr_db"] for point in points), max(point.keys["snr_db"] for point in points))
+    system, setting = points[0].system, points[0].setting
+
+    def draw_gains(streams: Streams, frames: int) -> Gains:
+        return lay_out(system, setting, Draws(system, streams, frames).ranking(1.0)[0])[0].gains
+
     layers = fit(
-        points[0].system,
-        points[0].setting,
+        Task(system.hops, first["selected"], system.scheme.constellation, objective == "information", draw_gains),
         snr_db,
         steps,
         lambda step, purpose: stream(first["seed"], step, Purpose.TRAINING + purpose),

@@ -13,8 +13,8 @@ from typing import Any, TypeVar
 import cloudpickle
 import distributed
 
-from phy._errors import InputError, RunError, SimulationWarning
 from phy._version import MODEL_VERSION, __version__
+from phy.common._errors import InputError, RunError, SimulationWarning
 from phy.engine._work import Outcome, Source, Task, WorkerLost, perform, prepare_process
 
 T = TypeVar("T")

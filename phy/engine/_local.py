@@ -13,7 +13,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from phy._errors import SimulationWarning
+from phy.common._errors import SimulationWarning
 from phy.engine._process import Process
 from phy.engine._work import Outcome, Source, Task, perform, prepare_process
 from phy.readers._mapped import dumps_sharing, release_pages

@@ -15,8 +15,8 @@ from pathlib import Path
 
 import numpy as np
 
-from phy._errors import InputError, SimulationWarning
-from phy._files import reading, replacing
+from phy.common._errors import InputError, SimulationWarning
+from phy.common._files import reading, replacing
 from phy.engine._track import Checkpoint, Track
 
 FORMAT = 1

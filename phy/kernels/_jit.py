@@ -14,7 +14,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core.caching import FunctionCache
 
-from phy._errors import InputError
+from phy.common._errors import InputError
 from phy.kernels._compiler import LeanCompiler
 
 F = TypeVar("F", bound=Callable[..., Any])

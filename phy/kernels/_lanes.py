@@ -18,7 +18,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from phy._arrays import Real
+from phy.common._arrays import Real
 from phy.kernels._jit import kernel
 
 WIDTH = 8

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from phy._arrays import Real
+from phy.common._arrays import Real
 from phy.kernels._jit import inline, kernel
 from phy.kernels._lanes import Lanes, split_exponent, where
 

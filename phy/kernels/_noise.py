@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from phy._arrays import Complex, Real
+from phy.common._arrays import Complex, Real
 from phy.kernels._jit import inline, kernel
 from phy.kernels._math import log, sincos
 

@@ -7,33 +7,36 @@ from typing import Any
 
 import numpy as np
 
-from phy._arrays import Real
 from phy.blocks.allocation._sweep import score_sweep
 from phy.blocks.allocation._uniform import Uniform
 from phy.blocks.allocation._waterfilling import Waterfilling
-from phy.link._air import Air
+from phy.common._arrays import Real
 from phy.link._draws import Draws
+from phy.link._link import Air
 from phy.link._results import AT, FIELDS
 from phy.link._slots import lay_out
 from phy.link._system import Purpose, Setting, Streams, System
 from phy.link._tally import Tally
-from phy.link._trip import Trip
-from phy.link._versus import Versus
+from phy.link._transmission import Transmission
 from phy.link.measures._capacity import SUMS, Scores
+from phy.link.measures._measure import Measure
+from phy.link.measures._versus import Versus
 
 _SCORED_TOGETHER = [AT[name] for name in SUMS]
 
 
 @dataclass(frozen=True)
-class Link:
+class Sampler:
     """The points of one system, as the engine samples them."""
 
     system: System
     settings: tuple[Setting, ...]
+    measures: tuple[Measure, ...]  # one for each setting
 
     def __call__(self, points: Sequence[int], streams: Streams, frames: int) -> Real:
         """The tallies [point, field] of one batch."""
-        return Batch(Draws(self.system, streams, frames)).run([self.settings[point] for point in points])
+        batch = Batch(Draws(self.system, streams, frames))
+        return batch.run([self.settings[point] for point in points], [self.measures[point] for point in points])
 
 
 class Batch:
@@ -41,18 +44,18 @@ class Batch:
         self._draws, self._system = draws, draws.system
         self._airs: list[Air] = []
         self._airs_made_for: object = None
-        self._baselines: dict[Setting, tuple[Tally, dict[str, Real]]] = {}
+        self._baselines: dict[tuple[Setting, Measure], tuple[Tally, dict[str, Real]]] = {}
 
-    def run(self, settings: list[Setting]) -> Real:
+    def run(self, settings: list[Setting], measures: list[Measure]) -> Real:
         system, frames = self._system, self._draws.frames
         tallies = np.zeros((len(settings), len(FIELDS)))
         tallies[:, AT["frames"]], tallies[:, AT["samples"]] = frames, frames // system.block
-        scored = set() if system.measure.modulates else self._score_together(settings, tallies)
-        for point, setting in enumerate(settings):
+        scored = set() if system.modulates else self._score_together(settings, tallies)
+        for point, (setting, measure) in enumerate(zip(settings, measures)):
             if setting.baseline is not None:
-                tally = self._paired(replace(setting, baseline=None), setting.baseline)
+                tally = self._paired(replace(setting, baseline=None), setting.baseline, measure)
             elif point not in scored:
-                tally, _ = self._measure(setting)
+                tally, _ = self._measure(setting, measure)
             else:
                 continue
             tallies[point, [AT[name] for name in tally]] = list(tally.values())
@@ -80,35 +83,37 @@ class Batch:
         tallies[list(floors), AT["selected"]] = self._draws.frames * system.selected
         return set(floors)
 
-    def _measure(self, setting: Setting) -> tuple[Tally, list[Trip]]:
-        tally, trips = Tally(), self.trips(setting)
-        for trip in trips:
+    def _measure(self, setting: Setting, measure: Measure) -> tuple[Tally, list[Transmission]]:
+        tally, transmissions = Tally(), self.transmissions(setting)
+        for transmission in transmissions:
             if self._system.scheme.has_powers:
-                Scores.run(trip, tally)
-            setting.measure.run(trip, tally)
-        return tally, trips
+                Scores.run(transmission, tally)
+            measure.run(transmission, tally)
+        return tally, transmissions
 
-    def _paired(self, setting: Setting, baseline: Setting) -> Tally:
-        if baseline not in self._baselines:
-            self._baselines[baseline] = self._sample_by_sample(baseline)
-        own, samples = self._baselines.get(setting) or self._sample_by_sample(setting)
+    def _paired(self, setting: Setting, baseline: Setting, measure: Measure) -> Tally:
+        if (baseline, measure) not in self._baselines:
+            self._baselines[baseline, measure] = self._sample_by_sample(baseline, measure)
+        own, samples = self._baselines.get((setting, measure)) or self._sample_by_sample(setting, measure)
         tally = Tally(own)
-        Versus.add(tally, samples, self._baselines[baseline][1])
+        Versus.add(tally, samples, self._baselines[baseline, measure][1])
         return tally
 
-    def _sample_by_sample(self, setting: Setting) -> tuple[Tally, dict[str, Real]]:
+    def _sample_by_sample(self, setting: Setting, measure: Measure) -> tuple[Tally, dict[str, Real]]:
         """The tally, and what each sample gave, in the order of the batch."""
-        tally, trips = self._measure(setting)
-        samples = {name: np.empty(self._draws.frames // self._system.block) for name in trips[0].samples}
-        for trip in trips:
-            for name, values in trip.samples.items():
-                samples[name][slice(None) if trip.air.layout.frames is None else trip.air.layout.frames] = values
+        tally, transmissions = self._measure(setting, measure)
+        samples = {name: np.empty(self._draws.frames // self._system.block) for name in transmissions[0].samples}
+        for transmission in transmissions:
+            for name, values in transmission.samples.items():
+                samples[name][
+                    slice(None) if transmission.air.layout.frames is None else transmission.air.layout.frames
+                ] = values
         return tally, samples
 
-    def trips(self, setting: Setting) -> list[Trip]:
+    def transmissions(self, setting: Setting) -> list[Transmission]:
         if self._system.code:
-            return [Trip(air, setting, *self._coded) for air in self.airs(setting)]
-        return [Trip(air, setting, air.random_frames) for air in self.airs(setting)]
+            return [Transmission(air, setting, *self._coded) for air in self.airs(setting)]
+        return [Transmission(air, setting, air.random_frames) for air in self.airs(setting)]
 
     def airs(self, setting: Setting) -> list[Air]:
         """Select once, and again only where the setting has a say: through `auto`, or the pilots' power."""

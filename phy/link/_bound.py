@@ -6,11 +6,11 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from phy._arrays import Complex, Int
-from phy._errors import InputError, SimulationWarning
 from phy.blocks.channels._fading import Fading
 from phy.blocks.channels._model import ChannelModel
 from phy.blocks.schemes._grouped import Grouped
+from phy.common._arrays import Complex, Int
+from phy.common._errors import InputError, SimulationWarning
 from phy.link._plan import Plan
 from phy.link._system import System
 from phy.theory._codebook import UnionBound

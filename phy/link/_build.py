@@ -4,22 +4,26 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from phy._errors import InputError
-from phy._parts import Context
+from phy.blocks._constellation import least_distance
+from phy.blocks.allocation._rule import AllocationView
 from phy.blocks.allocation._uniform import Uniform
-from phy.blocks.impairments._impairment import Radio
-from phy.blocks.schemes._scheme import Scheme
+from phy.blocks.channels._model import ChannelView
+from phy.blocks.detectors._detector import DetectorView
+from phy.blocks.impairments._impairment import ImpairmentView, Radio
+from phy.blocks.schemes._scheme import Scheme, SchemeView
+from phy.common._errors import InputError
+from phy.link._importance_limits import obstacle, obstacle_in_keys, refuse
 from phy.link._plan import Plan
 from phy.link._system import Setting, System
+from phy.parts._part import Context
 
 
 def build_system(plan: Plan, context: Context) -> System:
-    plan.estimator.check_keys(plan)
-    radio = Radio(plan.channel.build(plan, context))
-    for impairment in plan.impairments:
-        radio = impairment.build(plan, context, radio)
+    if plan.estimator.weighted:
+        refuse(obstacle_in_keys(plan))
+    radio = _radio(plan, context)
     context.once(plan.csi.check, radio.models[0])
-    scheme = plan.scheme.build(plan, context, radio.models[0].subcarriers)
+    scheme = plan.scheme.build(SchemeView(radio.models[0].subcarriers, plan.modulation), context)
     context.cells["used_subcarriers"] = scheme.subcarriers
     selected = _selected(plan, context, scheme)
     prefix = _prefix(plan, context, radio)
@@ -29,13 +33,14 @@ def build_system(plan: Plan, context: Context) -> System:
         selected=selected,
         selection=plan.selection,
         by_index=plan.pairing == "index",
-        measure=plan.measure,
+        modulates=plan.measure.modulates,
+        needs_places=plan.measure.needs_places,
         prefix=prefix,
         waveform=plan.domain == "time" or (plan.measure.sends and (radio.distorts or prefix < radio.memory)),
         csi=plan.csi,
         code=plan.code.build(context, scheme, selected),
     )
-    plan.measure.check(plan, context, system)
+    plan.measure.check(system, context)
     context.cells["frames"] = -(-plan.frames // system.block) * system.block
     return system
 
@@ -43,18 +48,29 @@ def build_system(plan: Plan, context: Context) -> System:
 def build_setting(plan: Plan, context: Context, system: System) -> Setting:
     snr_db = context.cells["snr_db"] = _snr_db(plan, system)
     context.cells["power_from"] = "snr_db" if plan.ebn0_db is None else "ebn0_db"
+    view = AllocationView(plan.selection.centralized, least_distance(plan.modulation, plan.scheme.complementary))
     setting = Setting(
         power=10 ** (snr_db / 10),
-        rule=plan.allocation.build(plan, context) if plan.scheme.selects else Uniform(),
-        detector=plan.detector.build(plan, context),
-        measure=plan.measure,
+        rule=plan.allocation.build(view, context) if plan.scheme.selects else Uniform(),
+        detector=plan.detector.build(DetectorView(plan.scheme, plan.code.name if plan.code.coded else None), context),
         outage_snr=10 ** (plan.outage_snr_db / 10),
         min_slot_snr=10 ** (plan.min_slot_snr_db / 10),
     )
-    plan.estimator.check(plan, system, setting)
+    if plan.estimator.weighted:
+        refuse(obstacle(plan, system, setting))
     if plan.versus is None:
         return setting
-    return replace(setting, baseline=replace(setting, rule=plan.versus.build(plan, context)))
+    return replace(setting, baseline=replace(setting, rule=plan.versus.build(view, context)))
+
+
+def _radio(plan: Plan, context: Context) -> Radio:
+    default_prefix = plan.measure.sends and plan.cyclic_prefix is None
+    links = ChannelView(plan.subcarriers, plan.gains_db, default_prefix, plan.csi.uses_mean_gain)
+    radio = Radio(plan.channel.build(links, context))
+    view = ImpairmentView(plan.channel.name, plan.measure.receives, plan.refuse_distortion)
+    for impairment in plan.impairments:
+        radio = impairment.build(view, context, radio)
+    return radio
 
 
 def _selected(plan: Plan, context: Context, scheme: Scheme[Any]) -> int | None:

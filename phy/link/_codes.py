@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, ClassVar
 
-from phy._errors import InputError, require_extra
-from phy._kinds import Number, Whole
-from phy._parts import Context, Part, key
 from phy.blocks.schemes._grouped import Grouped
 from phy.blocks.schemes._scheme import Scheme
 from phy.blocks.schemes._slotted import Slotted
+from phy.common._errors import InputError, require_extra
 from phy.link._coding import FrameCode, OneLevelCode, TwoLevelCode
+from phy.parts._kinds import Number, Whole
+from phy.parts._part import Context, Part, key
 
 _MOST_VALUES = 2**23  # frames × subcarriers in a block
 

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from phy._arrays import Bool, Int, Real
 from phy.blocks._bits import Frames, with_complementary
 from phy.blocks._constellation import bit_labels
 from phy.blocks.detection import _soft
 from phy.blocks.detection._hypotheses import Observation
 from phy.blocks.schemes._grouped import Grouped, Groups
 from phy.blocks.schemes._slotted import Slotted
+from phy.common._arrays import Bool, Int, Real
 
 
 class Code(Protocol):

@@ -6,9 +6,9 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from phy._arrays import Complex, Int
 from phy.blocks._selection import draw_ranked_gains
 from phy.blocks.channels._channel import Channel, total_gains
+from phy.common._arrays import Complex, Int
 from phy.kernels._noise import complex_normal
 from phy.link._slots import Ranking, rank
 from phy.link._system import Purpose, Streams, System

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from phy._arrays import Complex
 from phy.blocks._bits import Frames, some_frames
 from phy.blocks._ofdm import ofdm_demodulate, ofdm_modulate
 from phy.blocks.channels._channel import Channel
-from phy.link._nodes import grid_of, observe, on_slots, phases_of, symbols_of
+from phy.common._arrays import Complex
 from phy.link._slots import Layout, lay_out, rank
 from phy.link._system import Setting, System
+from phy.link._transceiver import grid_of, observe, on_slots, phases_of, symbols_of
 
 
 class Modem:

@@ -5,9 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from phy._errors import InputError
-from phy._kinds import Flag, Number, OneOf, Whole
-from phy._parts import Choice, OwnPart, Part, When, every, key
 from phy.blocks import _constellation
 from phy.blocks._estimation import KNOWLEDGE, Csi
 from phy.blocks._selection import SELECTIONS, OwnSelection, Selection
@@ -17,19 +14,23 @@ from phy.blocks.allocation._rule import Rule
 from phy.blocks.channels import CHANNELS
 from phy.blocks.channels._model import ChannelPart
 from phy.blocks.channels._own import OwnChannel
-from phy.blocks.detection import DETECTORS
-from phy.blocks.detection._detector import Detector
-from phy.blocks.detection._own import OwnDetector
+from phy.blocks.detectors import DETECTORS
+from phy.blocks.detectors._detector import Detector
+from phy.blocks.detectors._own import OwnDetector
 from phy.blocks.impairments import IMPAIRMENTS
 from phy.blocks.impairments._impairment import Impairment
 from phy.blocks.schemes import SCHEMES
 from phy.blocks.schemes._scheme import Scheme
+from phy.common._errors import InputError
 from phy.link._codes import CODES, CodePart
-from phy.link.importance._estimator import ESTIMATORS, Estimator
+from phy.link._estimators import ESTIMATORS, Estimator
 from phy.link.measures import MEASURES
 from phy.link.measures._measure import Measure
+from phy.parts._kinds import Flag, Number, OneOf, Whole
+from phy.parts._part import Choice, LinkTraits, OwnPart, Part, When, every, key
 
 MOST_SUBCARRIERS = 65536
+FACTS = ("power_from", "used_subcarriers")  # columns beside the keys: snr_db or ebn0_db as given; N after `exclude`
 _MANY, _SNR, _GAIN, _LEVEL = Whole(1, 10**15), Number(-100, 300), Number(-200, 200), Number(-300, 300)
 
 _SENT = When('measure = "link"', lambda plan: plan.measure.sends)
@@ -130,8 +131,12 @@ class Plan(Part):
     code: CodePart = key("none", Choice(CODES), "over blocks of frames", when=_SENT)
 
     @property
-    def gains_db(self) -> list[float]:
-        return [self.hop1_gain_db, self.hop2_gain_db][: self.hops]
+    def gains_db(self) -> tuple[float, ...]:
+        return (self.hop1_gain_db, self.hop2_gain_db)[: self.hops]
+
+    @property
+    def traits(self) -> LinkTraits:
+        return LinkTraits(self.hops, self.scheme.selects, self.measure.receives)
 
     def refuse_distortion(self, cause: str, remedy: str) -> None:
         """Refuse where the result would be worked out as if y = h·x + noise still held."""

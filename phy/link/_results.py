@@ -1,27 +1,27 @@
-"""All the ledgers together: the fields of a tally, and the way from tallies to the cells of rows and back."""
+"""All the sets of result columns: the fields of a tally, and the way from tallies to the cells of rows and back."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from phy._arrays import Real
 from phy.blocks.schemes import SCHEMES
-from phy.link._tally import Ledger
-from phy.link._versus import Versus
-from phy.link.importance._ledger import Weighted
+from phy.common._arrays import Real
+from phy.link._tally import ColumnSet
 from phy.link.measures import MEASURES
 from phy.link.measures._capacity import Scores
 from phy.link.measures._measure import Measure
+from phy.link.measures._versus import Versus
+from phy.link.measures._weighted import Weighted
 
-_LEDGERS: list[type[Ledger]] = [Scores, *MEASURES, Versus, Weighted]
+_COLUMN_SETS: list[type[ColumnSet]] = [Scores, *MEASURES, Versus, Weighted]
 _MEASURES = {measure.name: measure for measure in MEASURES}
 _UNSCORED = {scheme.name for scheme in SCHEMES if not scheme.has_powers}
 
-FIELDS = ("frames", "samples", *dict.fromkeys(name for ledger in _LEDGERS for name in ledger.fields))
+FIELDS = ("frames", "samples", *dict.fromkeys(name for column_set in _COLUMN_SETS for name in column_set.fields))
 AT = {name: place for place, name in enumerate(FIELDS)}
-COLUMNS = tuple(dict.fromkeys(column for ledger in _LEDGERS for column in ledger.columns))
-COUNTS = {"frames", *(column for ledger in _LEDGERS for column in ledger.whole)}
+COLUMNS = tuple(dict.fromkeys(column for column_set in _COLUMN_SETS for column in column_set.columns))
+COUNTS = {"frames", *(column for column_set in _COLUMN_SETS for column in column_set.whole)}
 
 
 class _Named:
@@ -32,7 +32,7 @@ class _Named:
         return self._tallies[..., AT[name]]
 
 
-def _ledgers(row: Mapping[str, Any]) -> tuple[type[Ledger], ...]:
+def _column_sets(row: Mapping[str, Any]) -> tuple[type[ColumnSet], ...]:
     """Those that fill this row."""
     if row.get("estimator") == "importance":
         return (Weighted,)
@@ -42,23 +42,23 @@ def _ledgers(row: Mapping[str, Any]) -> tuple[type[Ledger], ...]:
 
 def derive(keys: Sequence[Mapping[str, Any]], tallies: Real) -> list[dict[str, Any]]:
     """The result cells for each point's keys and tally [point, field]. None is an empty cell."""
-    groups: dict[tuple[type[Ledger], ...], list[int]] = {}
+    groups: dict[tuple[type[ColumnSet], ...], list[int]] = {}
     for i, row in enumerate(keys):
-        groups.setdefault(_ledgers(row), []).append(i)
+        groups.setdefault(_column_sets(row), []).append(i)
     results: list[dict[str, Any]] = [{} for _ in keys]
-    for ledgers, places in groups.items():
-        for column, values in _columns(ledgers, [keys[i] for i in places], _Named(tallies[places])).items():
+    for column_sets, places in groups.items():
+        for column, values in _columns(column_sets, [keys[i] for i in places], _Named(tallies[places])).items():
             for i, value in zip(places, values.tolist()):
                 results[i][column] = None if value != value else int(value) if column in COUNTS else value
     return results
 
 
-def _columns(ledgers: Sequence[type[Ledger]], keys: list[Mapping[str, Any]], sums: _Named) -> dict[str, Real]:
+def _columns(column_sets: Sequence[type[ColumnSet]], keys: list[Mapping[str, Any]], sums: _Named) -> dict[str, Real]:
     out = {"frames": sums["frames"]}
-    for ledger in ledgers:
+    for column_set in column_sets:
         with np.errstate(all="ignore"):
-            derived = ledger.derive(sums, lambda name: np.array([row.get(name) for row in keys], float))
-        out |= {column: derived[column] if column in derived else sums[column] for column in ledger.columns}
+            derived = column_set.derive(sums, lambda name: np.array([row.get(name) for row in keys], float))
+        out |= {column: derived[column] if column in derived else sums[column] for column in column_set.columns}
     return out
 
 
@@ -66,9 +66,9 @@ def restore(row: Mapping[str, Any]) -> Real:
     """The tally behind a row. A cell that is needed and empty raises `KeyError` with its column."""
     filled = {column: value for column, value in row.items() if value is not None}
     sums = {"frames": filled["frames"], "samples": filled["frames"] / filled.get("block_frames", 1)}
-    for ledger in _ledgers(filled) if sums["frames"] else ():
-        worked_out = ledger.restore(filled, sums["samples"])
-        sums |= {name: worked_out[name] if name in worked_out else filled[name] for name in ledger.fields}
+    for column_set in _column_sets(filled) if sums["frames"] else ():
+        worked_out = column_set.restore(filled, sums["samples"])
+        sums |= {name: worked_out[name] if name in worked_out else filled[name] for name in column_set.fields}
     return np.array([sums.get(name, 0.0) for name in FIELDS], float)
 
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phy._arrays import Complex, Int, Real, take_frames
 from phy.blocks._gains import Gains
 from phy.blocks._selection import pair_by_index
 from phy.blocks.channels._channel import Channel, response_at
+from phy.common._arrays import Complex, Int, Real, take_frames
 from phy.kernels._jit import kernel
 from phy.link._system import Setting, System
 

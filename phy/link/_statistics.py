@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from phy._arrays import Real
+from phy.common._arrays import Real
 from phy.link._tally import Sums
 
 Z95 = 1.959963984540054

@@ -5,22 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from phy._parts import OwnPart
 from phy.blocks._estimation import Csi
 from phy.blocks._selection import Selection
 from phy.blocks.allocation._rule import Rule
 from phy.blocks.channels._iid import IidChannel
-from phy.blocks.detection._detector import Detector
+from phy.blocks.detectors._detector import Detector
 from phy.blocks.impairments._impairment import Radio
 from phy.blocks.schemes._scheme import Scheme
-
-if TYPE_CHECKING:
-    from phy.link._coding import FrameCode
-    from phy.link.measures._measure import Measure
+from phy.link._coding import FrameCode
+from phy.parts._part import OwnPart
 
 Streams = Callable[[int], np.random.Generator]  # a batch's generator for each purpose
 
@@ -50,7 +47,8 @@ class System:
     selected: int | None  # None: chosen for each frame
     selection: Selection
     by_index: bool
-    measure: Measure
+    modulates: bool  # whether frames get symbols, and are not only scored
+    needs_places: bool  # whether the measure depends on which subcarriers the slots are
     prefix: int
     waveform: bool  # run the IFFT, prefix, convolution and FFT
     csi: Csi
@@ -78,7 +76,7 @@ class System:
     def draws_ranked_gains(self) -> bool:
         """Whether nothing matters but the best gains of an `iid` channel, which can be drawn without the rest."""
         iid = isinstance(self.radio.models[0], IidChannel) and self.radio.antennas == 1
-        placed = self.waveform or self.by_index or self.measure.needs_places or isinstance(self.selection, OwnPart)
+        placed = self.waveform or self.by_index or self.needs_places or isinstance(self.selection, OwnPart)
         return iid and self.scheme.selects and self.knows_channels and not placed
 
     @property
@@ -103,7 +101,6 @@ class Setting:
     power: float
     rule: Rule
     detector: Detector
-    measure: Measure
     outage_snr: float = 1.0
     min_slot_snr: float = 1.0
     baseline: Setting | None = None  # what it is held against

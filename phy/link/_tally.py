@@ -1,4 +1,4 @@
-"""A tally holds counts and sums by name, so tallies add up. Rates are derived last, by the ledger that keeps them.
+"""A tally holds counts and sums by name, so tallies add up. A `ColumnSet` derives the rates from them at the end.
 
 Sums of squares run over independent samples: frames, or with a code, blocks of frames.
 """
@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
-from phy._arrays import Real
+from phy.common._arrays import Real
 
 Cells = Callable[[str], Real]  # a column of the rows at hand, with NaN for an empty cell
 
@@ -32,7 +32,7 @@ class Tally(dict[str, float]):
         self.add((name, f"{name}_sq"), (values.sum(), np.square(values).sum()))
 
 
-class Ledger:
+class ColumnSet:
     """Some fields of the tally, and the columns that follow from them."""
 
     fields: ClassVar[tuple[str, ...]] = ()

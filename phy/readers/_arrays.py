@@ -8,8 +8,8 @@ from typing import IO
 
 import numpy as np
 
-from phy._errors import InputError
-from phy._files import reading
+from phy.common._errors import InputError
+from phy.common._files import reading
 from phy.readers._columns import table_arrays
 from phy.readers._hdf5 import hdf5_arrays, is_hdf5
 from phy.readers._matlab import matlab_arrays

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from phy._errors import InputError
+from phy.common._errors import InputError
 from phy.readers._stored import Array, Stored, rises_evenly
 
 Leaves = dict[str, list[Array]]  # by name: one array, or pieces that cannot be stacked

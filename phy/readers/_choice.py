@@ -5,8 +5,8 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from phy._errors import InputError
-from phy._text import shown, suggestion
+from phy.common._errors import InputError
+from phy.common._text import listed, shown, suggestion
 from phy.readers._names import paired
 from phy.readers._pivot import names_position
 from phy.readers._stored import Stored
@@ -71,7 +71,7 @@ def _likeliest(arrays: list[Stored]) -> str:
 
 
 def _listed(arrays: list[Stored]) -> str:
-    return ", ".join(f"{array.name} {array.outline}" for array in arrays[:6]) + (", …" if len(arrays) > 6 else "")
+    return listed((f"{array.name} {array.outline}" for array in arrays), 6)
 
 
 def choose_axis(stored: Stored, axis: int | None, subcarriers: int | None, shortest: int = 2) -> int:

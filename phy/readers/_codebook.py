@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from phy._arrays import Complex
-from phy._errors import InputError, SimulationWarning
+from phy.common._arrays import Complex
+from phy.common._errors import InputError, SimulationWarning
 from phy.readers._arrays import open_arrays
 from phy.readers._choice import choose_array
 from phy.readers._values import Values

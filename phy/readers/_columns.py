@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from phy._errors import InputError
-from phy._text import shown
+from phy.common._errors import InputError
+from phy.common._text import shown
 from phy.readers._names import IMAGINARY, PARTS, PHASE, REAL, tokens, words
 from phy.readers._pivot import SUBCARRIER, names_position, pivot
 from phy.readers._stored import Array, Shape, Stored, rises_evenly

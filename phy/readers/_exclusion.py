@@ -6,9 +6,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from phy._arrays import Int
-from phy._errors import InputError
-from phy._text import shown
+from phy.common._arrays import Int
+from phy.common._errors import InputError
+from phy.common._text import shown
 
 
 def kept_subcarriers(where: str, exclude: str, length: int) -> Int:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from phy._errors import InputError
+from phy.common._errors import InputError
 from phy.readers._cells import Leaves, cell_arrays, gathered
 from phy.readers._stored import Array, Stored, check_size, numeric
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from phy._errors import InputError
-from phy._text import shown
+from phy.common._errors import InputError
+from phy.common._text import shown
 from phy.readers._names import PARTS, TAPS, words
 from phy.readers._stored import Array
 from phy.readers._text import Table, is_aside

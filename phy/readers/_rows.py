@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from phy._arrays import Bool, Complex, Int
-from phy._errors import InputError
+from phy.common._arrays import Bool, Complex, Int
+from phy.common._errors import InputError
 from phy.readers._exclusion import exclude_key
 from phy.readers._mapped import assembled
 from phy.readers._stored import Array, Shape, Stored

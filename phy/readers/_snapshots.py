@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
-from phy._arrays import Complex, Int
-from phy._errors import InputError
-from phy.readers._alarms import alarms, axis_alarms, tap_alarms
+from phy.blocks.channels._file import Snapshots
+from phy.common._arrays import Int
+from phy.common._errors import InputError
+from phy.readers._anomaly_warnings import alarms, axis_alarms, tap_alarms
 from phy.readers._arrays import open_arrays
 from phy.readers._cells import joined
 from phy.readers._choice import choose_array, choose_axis
@@ -19,25 +20,6 @@ from phy.readers._names import DECIBELS, PHASE, says
 from phy.readers._rows import canonical, check_values, rows_of
 from phy.readers._stored import Array, Stored, check_size
 from phy.readers._values import Values
-
-
-@dataclass(frozen=True, eq=False)
-class Snapshots:
-    values: Array  # [snapshot, tap] if `are_taps`, else [snapshot, subcarrier]; real if the file is
-    are_taps: bool
-    numbers: Int  # of the subcarriers that are not excluded
-    length: int  # the subcarriers before any are excluded
-    variable: str
-    axis: int
-    digest: str
-
-    @property
-    def subcarriers(self) -> int:
-        return len(self.numbers)
-
-    def responses_of(self, rows: Array) -> Complex:
-        """The responses of some rows of `values`."""
-        return np.fft.fft(rows.astype(complex), self.length) if self.are_taps else rows
 
 
 class ChannelFiles:

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from phy._errors import InputError
+from phy.common._errors import InputError
+from phy.common._text import listed
 
 Array = NDArray[Any]
 Shape = tuple[int, ...]
@@ -54,7 +55,7 @@ class Stored:
     def outline(self) -> str:
         """The shape, for a message."""
         shapes = [str(list(shape)) for shape in dict.fromkeys(piece.shape for piece in self.pieces)]
-        return f"cells of {', '.join(shapes[:3])}{', …' * (len(shapes) > 3)}" if shapes else str(list(self.shape))
+        return f"cells of {listed(shapes, 3)}" if shapes else str(list(self.shape))
 
     def load(self) -> Array:
         check_size(self.path, self.name, math.prod(self.shape) * max(self.dtype.itemsize, 8))

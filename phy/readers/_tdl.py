@@ -4,9 +4,9 @@ import importlib.util
 import json
 from pathlib import Path
 
-from phy._errors import require_extra
-from phy._files import read_text
 from phy.blocks.channels._tdl import Profile
+from phy.common._errors import require_extra
+from phy.common._files import read_text
 
 
 def read_profile(name: str) -> Profile:

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
-from phy._errors import InputError
-from phy._files import encoding_of
-from phy._text import shown
+from phy.common._errors import InputError
+from phy.common._files import encoding_of
+from phy.common._text import shown
 from phy.readers._names import IMAGINARY, MAGNITUDE, PARTS, PHASE, REAL, UNITS, words
 from phy.readers._stored import Array, check_size
 

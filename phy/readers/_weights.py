@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from phy._errors import InputError
-from phy._files import replacing
 from phy.blocks.allocation._learned import LAYERS, Network, layer_shapes
+from phy.common._errors import InputError
+from phy.common._files import replacing
 from phy.readers._arrays import open_arrays
 
 FORMAT = 1

@@ -10,19 +10,19 @@ from typing import Any
 
 import numpy as np
 
-from phy._arrays import Complex, Int
-from phy._errors import InputError, RunError, SimulationWarning
-from phy._files import prepare_outputs, read_text, reading, replacing
-from phy._parts import keys_of
-from phy._text import shown
 from phy.blocks.impairments import IMPAIRMENTS
+from phy.common._arrays import Complex, Int
+from phy.common._errors import InputError, RunError, SimulationWarning
+from phy.common._files import prepare_outputs, read_text, reading, replacing
+from phy.common._text import shown
 from phy.link._modem import Modem
+from phy.link._plan import FACTS
+from phy.parts._part import keys_of
 from phy.readers._stored import decoding
 from phy.recording._packets import PACKET_BYTES, find_packets, packet_count
 from phy.recording._reader import Recording, open_recording, stated_rate
 from phy.recording._record import CHANNELS, CODEBOOK, FORMAT, MANIFEST, WEIGHTS
 from phy.recording._scale import find_scale, frames_to_fit
-from phy.report._table import FACTS
 from phy.scenario._keys import chosen_by
 from phy.scenario._points import Builder, Point
 from phy.scenario._scenario import blaming, load

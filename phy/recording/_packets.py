@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from phy._arrays import Int
+from phy.common._arrays import Int
 
 PACKET_BYTES = 256
 _HEADER = struct.Struct(">IIH")

@@ -18,10 +18,10 @@ from typing import IO, Any
 
 import numpy as np
 
-from phy._arrays import Complex
-from phy._errors import InputError, SimulationWarning
-from phy._files import encoding_of, read_text, reading
-from phy._text import shown
+from phy.common._arrays import Complex
+from phy.common._errors import InputError, SimulationWarning
+from phy.common._files import encoding_of, read_text, reading
+from phy.common._text import shown
 from phy.readers._stored import decoding
 
 _META, _DATA = ".sigmf-meta", ".sigmf-data"

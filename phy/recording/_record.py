@@ -5,26 +5,25 @@ import itertools
 import json
 import shutil
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import IO, NamedTuple
 
 import numpy as np
 
-from phy._arrays import Complex, Int
-from phy._errors import InputError
-from phy._files import prepare_outputs, reading, replacing
 from phy._version import __version__
 from phy.blocks._ofdm import Signal
 from phy.blocks.schemes._codebook import Codebook
+from phy.common._arrays import Complex, Int
+from phy.common._errors import InputError
+from phy.common._files import prepare_outputs, reading, replacing
 from phy.engine._work import stream
-from phy.link._air import arrive
 from phy.link._draws import Draws
+from phy.link._link import arrive
 from phy.link._modem import Modem
 from phy.recording._packets import packet_count, packets
 from phy.recording._sigmf import Writer, check_sample_rate
-from phy.report._differences import telling_keys
 from phy.scenario._keys import DEFAULTS, STOP_KEYS
 from phy.scenario._points import Point
 
@@ -39,9 +38,9 @@ class _Chunk(NamedTuple):
     packets: Int  # the packet that each frame belongs to
 
 
-def record(points: Sequence[Point], payload_path: Path, folder: Path) -> tuple[int, int]:
+def record(point: Point, payload_path: Path, folder: Path) -> tuple[int, int]:
     """Write the recordings, the channels and the keys. Returns the numbers of frames and packets."""
-    point = _only(points)
+    _check(point)
     system = point.system
     rate = system.subcarriers * point.given.get("spacing_khz", DEFAULTS["spacing_khz"]) * 1e3
     check_sample_rate(rate)
@@ -87,16 +86,12 @@ def record(points: Sequence[Point], payload_path: Path, folder: Path) -> tuple[i
     return len(packet_of), packet_count(len(payload))
 
 
-def _only(points: Sequence[Point]) -> Point:
-    if len(points) > 1:
-        swept = ", ".join(telling_keys([point.keys for point in points])) or "frames"
-        raise InputError(f"record sends through one point, and this scenario has {len(points)}; fix {swept} with --set")
-    if points[0].system.code is not None:
+def _check(point: Point) -> None:
+    if point.system.code is not None:
         raise InputError('record sends uncoded packets; use --set code=none in place of code = "ldpc"')
-    radio = points[0].system.radio
+    radio = point.system.radio
     if radio.antennas > 1 or radio.outdate is not None:
         raise InputError("a recording holds one antenna and one channel a frame: no rx_antennas or csi_correlation")
-    return points[0]
 
 
 def _check_room(folder: Path, first: _Chunk, packets_in_all: int) -> None:

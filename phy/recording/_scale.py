@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phy._arrays import Complex, Real
 from phy.blocks._ofdm import ofdm_demodulate
+from phy.common._arrays import Complex, Real
 from phy.link._modem import Modem
 from phy.link._system import Setting, System
 

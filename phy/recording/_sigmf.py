@@ -8,9 +8,9 @@ from typing import IO
 
 import sigmf
 
-from phy._arrays import Complex
-from phy._errors import InputError
 from phy._version import __version__
+from phy.common._arrays import Complex
+from phy.common._errors import InputError
 
 _FASTEST = 1e12  # samples a second: the maximum in SigMF's schema
 

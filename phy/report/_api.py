@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from phy._errors import InputError
+from phy.common._errors import InputError
 from phy.report import _compare
 from phy.report._csv import read_results
 from phy.report._frame import WideTable, as_rows
@@ -49,7 +49,7 @@ def plot(
     >>> plot(simulate(snr_db=[0, 5], frames=100), y="ber", size=(3.5, 2.6)).axes[0].get_yscale()
     'log'
     """
-    from phy.report._figure import draw
+    from phy.report.plotting._figure import draw
 
     rows = _rows(table, "plot")
     stored = {"title": Path(table).stem} if isinstance(table, str | os.PathLike) else table.attrs

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from phy._arrays import Real
-from phy._errors import InputError, SimulationWarning
-from phy._files import replacing
-from phy._text import printable, shown
+from phy.common._arrays import Real
+from phy.common._errors import InputError, SimulationWarning
+from phy.common._files import replacing
+from phy.common._text import printable, shown
 from phy.report._csv import _cell
 from phy.report._curves import PROBABILITIES, column_name, curve, numbers
 from phy.report._differences import grouped, is_number, power_key, split, with_defaults

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from phy._errors import InputError
-from phy._files import read_text, replacing
-from phy._parts import Choice
-from phy._text import shown
+from phy.common._errors import InputError
+from phy.common._files import read_text, replacing
+from phy.common._text import shown
+from phy.parts._part import Choice
 from phy.report._table import COLUMNS, FORMAT, RESULT_COLUMNS, WHOLE_COLUMNS, Row, cell_text
 from phy.scenario._keys import DEFAULTS, KEYS, TEXT_KEYS, WHOLE_KEYS, parse
 

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from phy._arrays import Real
-from phy._errors import InputError
-from phy._text import shown, suggestion
+from phy.common._arrays import Real
+from phy.common._errors import InputError
+from phy.common._text import shown, suggestion
 from phy.link._statistics import Z95, rate_interval
 from phy.report._differences import is_number
 from phy.report._table import COLUMNS, KEY_COLUMNS, Row

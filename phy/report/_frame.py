@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from phy._errors import InputError
-from phy._text import printable
+from phy.common._errors import InputError
+from phy.common._text import printable
 from phy.report._differences import telling_keys, with_defaults
 from phy.report._summary import cell, main_columns
 from phy.report._table import COLUMNS, Row

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from phy._arrays import Real
-from phy._errors import InputError
+from phy.common._arrays import Real
+from phy.common._errors import InputError
+from phy.link._plan import FACTS
 from phy.link._results import restore
 from phy.report._csv import read_results
-from phy.report._table import FACTS, KEY_COLUMNS, THEORY, Row, make_rows
+from phy.report._table import KEY_COLUMNS, THEORY, Row, make_rows
 from phy.scenario._keys import PLACE_KEYS, STOP_KEYS, is_set
 
 _SAME_POINT = tuple(key for key in KEY_COLUMNS if key not in (*STOP_KEYS, "seed"))

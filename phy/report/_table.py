@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from phy._arrays import Real
 from phy._version import __version__
+from phy.common._arrays import Real
 from phy.link import _results
+from phy.link._plan import FACTS
 from phy.scenario._keys import FIRST_KEYS, KEYS
 
 FORMAT = 1
@@ -20,10 +21,19 @@ _RELEASED = (
     "capacity_theory", "outage_theory", "ber_theory", "blocks", "block_errors", "bler",
     "hop1_information", "hop1_information_se", "hop2_information", "hop2_information_se",
     "hop1_bit_errors", "good_bits", "bits_sq", "bit_errors_sq", "errors_times_bits", "fingerprint", "format", "version",
+    "charge_prefix", "papr_threshold_db", "versus", "estimator", "interleave", "patterns", "codebook",
+    "codebook_variable", "holds", "exclude", "csi_error_db", "k_factor_db", "doppler", "rx_antennas", "csi_correlation",
+    "frequency_offset", "backoff_db", "smoothness", "power_from", "used_subcarriers", "ber_bound", "index_ber",
+    "papr_db", "papr_db_se", "papr_exceeded", "capacity_ratio", "capacity_ratio_se", "ber_ratio", "ber_ratio_se",
+    "goodput_ratio", "goodput_ratio_se", "versus_capacity", "versus_capacity_sq", "versus_capacity_gap_sq",
+    "versus_capacity_times_gap", "versus_good_bits", "versus_good_bits_sq", "versus_good_bits_gap_sq",
+    "versus_good_bits_times_gap", "versus_bit_errors", "versus_bit_errors_sq", "versus_bit_errors_gap_sq",
+    "versus_bit_errors_times_gap", "versus_bits", "versus_bits_sq", "versus_bits_gap_sq", "versus_bits_times_gap",
+    "versus_errors_bits", "versus_errors_bitgap", "versus_errorgap_bits", "versus_errorgap_bitgap", "hop1_ber_se",
+    "fer_se", "effective_errors",
 )  # fmt: skip
 
 THEORY = ("capacity_theory", "outage_theory", "ber_theory", "ber_bound")
-FACTS = ("power_from", "used_subcarriers")  # which of snr_db and ebn0_db was given; N after `exclude`
 COLUMNS = tuple(dict.fromkeys((*_RELEASED, *KEYS, *FACTS, *THEORY, *_results.COLUMNS)))
 KEY_COLUMNS = tuple(column for column in COLUMNS if column in KEYS and column not in ("frames", "ebn0_db"))
 RESULT_COLUMNS = tuple(column for column in COLUMNS if column in (*_results.COLUMNS, *THEORY))

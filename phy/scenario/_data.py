@@ -10,5 +10,5 @@ from phy.readers._weights import read_weights
 
 class Data:
     def __init__(self, notify: Callable[[str], None], warn: Callable[[str], None]) -> None:
-        self.channels = ChannelFiles(notify, warn)
+        self.channel = ChannelFiles(notify, warn).read
         self.codebook, self.weights, self.tdl_profile = cache(read_codebook), cache(read_weights), cache(read_profile)

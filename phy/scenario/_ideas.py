@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from phy._digest import is_library
-from phy._errors import InputError
-from phy._files import read_text
 from phy.blocks.channels._own import OwnChannel
+from phy.common._errors import InputError
+from phy.common._files import read_text
+from phy.parts._digest import is_library
 
 
 def load_functions(paths: Sequence[Path]) -> dict[str, Any]:

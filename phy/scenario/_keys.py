@@ -4,12 +4,12 @@ import inspect
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from phy._errors import InputError
-from phy._kinds import File, Whole, squeezed
-from phy._own import Own, name_of
-from phy._parts import Choice, Key, Part, keys_of, lists_of
-from phy._text import shown, suggestion
+from phy.common._errors import InputError
+from phy.common._text import shown, suggestion
 from phy.link._plan import Plan
+from phy.parts._kinds import File, Whole, squeezed
+from phy.parts._own import Own, name_of
+from phy.parts._part import Choice, Key, Part, keys_of, lists_of
 
 
 def _gather(part: type[Part], chosen_by: tuple[str, str] | None) -> Iterator[tuple[Key, tuple[str, str] | None]]:

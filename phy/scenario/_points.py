@@ -8,14 +8,14 @@ from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any
 
-from phy._errors import SimulationWarning
-from phy._kinds import Location
-from phy._own import Own
-from phy._parts import Choice, Context
 from phy._version import MODEL_VERSION
+from phy.common._errors import SimulationWarning
 from phy.link._build import build_setting, build_system
 from phy.link._plan import Plan
 from phy.link._system import Setting, System
+from phy.parts._kinds import Location
+from phy.parts._own import Own
+from phy.parts._part import Choice, Context
 from phy.scenario._data import Data
 from phy.scenario._keys import KEYS, PATH_KEYS, is_set, needs
 from phy.scenario._scenario import Scenario, blaming

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from phy._errors import InputError
-from phy._files import read_text
-from phy._kinds import Location
-from phy._text import shown, suggestion, tell
+from phy.common._errors import InputError
+from phy.common._files import read_text
+from phy.common._text import shown, suggestion, tell
+from phy.parts._kinds import Location
 from phy.scenario._keys import PATH_KEYS, POWER_KEYS, SCENARIO_KEYS, TEXT_KEYS, key_name
 from phy.scenario._sweep import Sweep, doubts, split_list, values_of
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from phy._errors import InputError
-from phy._text import shown
+from phy.common._errors import InputError
+from phy.common._text import listed, shown
 from phy.scenario._keys import KEYS, PATH_KEYS, POWER_KEYS, TEXT_KEYS, parse
 
 MOST_POINTS = 100_000
@@ -35,7 +35,7 @@ def doubts(key: str, given: Any) -> Iterator[str]:
             if (stop - start) % step and 0 < stop < step - start and (stop < start + step or not (step - start) % stop):
                 values = _range(key, *parts)
                 yield (
-                    f"{key} = {item} is start:step:stop, which gives {', '.join(values[:4])}{', …' * (len(values) > 4)}"
+                    f"{key} = {item} is start:step:stop, which gives {listed(values, 4)}"
                     f"; for steps of {stop} up to {step}, write {start}:{stop}:{step}"
                 )
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
-from phy._own import Own
-from phy._parts import Choice, Key, Part, keys_of, lists_of
 from phy.link._plan import Plan
+from phy.parts._own import Own
+from phy.parts._part import Choice, Key, LinkTraits, Part, WhenLink, keys_of, lists_of
 
 P = TypeVar("P", bound=Part)
 
@@ -14,7 +14,7 @@ def plan_of(given: Mapping[str, Any]) -> tuple[Plan, dict[str, Any]]:
     """The plan, and the values of the keys that act."""
     while True:
         plan = _assemble(Plan, given)
-        found = list(_walk(plan, plan))
+        found = list(_walk(plan, plan.traits))
         idle = [key.name for key, acts in found if not acts and given.get(key.name, key.default) != key.default]
         if not idle:
             return plan, {key.name: given.get(key.name, key.default) for key, acts in found if acts}
@@ -36,12 +36,14 @@ def _assemble(part: type[P], given: Mapping[str, Any], borrowed: bool = False) -
     return part(**arguments)
 
 
-def _walk(part: Part, plan: Plan) -> Iterator[tuple[Key, bool]]:
+def _walk(part: Part, link: LinkTraits) -> Iterator[tuple[Key, bool]]:
     """Each key of the parts in use, and whether it acts."""
     for key in keys_of(type(part)):
-        yield key, (acts := key.when is None or bool(key.when.holds(plan)))
+        when = key.when
+        acts = when is None or bool(when.holds(link) if isinstance(when, WhenLink) else when.holds(part))
+        yield key, acts
         if acts and isinstance(key.kind, Choice) and not key.kind.borrowed:
-            yield from _walk(getattr(part, key.name), plan)
+            yield from _walk(getattr(part, key.name), link)
     for name in lists_of(type(part)):
         for each in getattr(part, name):
-            yield from _walk(each, plan)
+            yield from _walk(each, link)

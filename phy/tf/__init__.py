@@ -5,7 +5,7 @@ axis is the slot, S + 1 long with the complementary slot last; for the codebook 
 under `tf.function` and under XLA.
 """
 
-from phy._errors import require_extra as _require_extra
+from phy.common._errors import require_extra as _require_extra
 from phy.tf._quiet import quietly as _quietly
 
 _require_extra("tf", "phy.tf")

@@ -5,7 +5,7 @@ from typing import Any
 import tensorflow as tf
 from sionna.phy import Block
 
-from phy._errors import InputError
+from phy.common._errors import InputError
 from phy.tf._shapes import as_real, batch_of, broadcast, shape_of, slots_of
 
 

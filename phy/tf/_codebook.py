@@ -9,9 +9,9 @@ import numpy as np
 import tensorflow as tf
 from sionna.phy import Block
 
-from phy._errors import InputError
 from phy.blocks.schemes._codebook import book_of
 from phy.blocks.schemes._grouped import LISTED_BITS
+from phy.common._errors import InputError
 from phy.tf._mapping import amplitude_of, number_of
 from phy.tf._shapes import Shape, as_real, batch_of, check_bits, check_range
 from phy.tf._soft import bit_llrs, energy_of, noise_of, over_noise

@@ -13,8 +13,8 @@ import numpy as np
 import tensorflow as tf
 from sionna.phy.fec.ldpc import LDPC5GDecoder, LDPC5GEncoder
 
-from phy._arrays import Int, Real
-from phy._errors import InputError, SimulationWarning
+from phy.common._arrays import Int, Real
+from phy.common._errors import InputError, SimulationWarning
 
 _SHORTEST, _LONGEST = 12, 8448  # information bits
 _LONGEST_AT_LOW_RATES = 3824  # below 1/3, which the larger base graph does not reach

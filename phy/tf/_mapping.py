@@ -7,8 +7,8 @@ import tensorflow as tf
 from numpy.typing import NDArray
 from sionna.phy import Block
 
-from phy._errors import InputError
 from phy.blocks._constellation import constellation_of, label_bits
+from phy.common._errors import InputError
 from phy.tf._shapes import batch_of, check_bits, length_of
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import tensorflow as tf
 from sionna.phy import Block
 
-from phy._errors import InputError
+from phy.common._errors import InputError
 from phy.tf._mapping import ConstellationBlock, check_symbol_bits, number_of, pattern_of
 from phy.tf._shapes import slots_of
 from phy.tf._soft import frames_of, log_likelihoods, noise_of, of_pattern

@@ -5,8 +5,8 @@ from typing import Any
 import tensorflow as tf
 from sionna.phy import Block
 
-from phy._arrays import one_of
-from phy._errors import InputError
+from phy.common._arrays import one_of
+from phy.common._errors import InputError
 from phy.tf._shapes import batch_of, check_range, length_of, shape_of, slots_of
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import tensorflow as tf
 
-from phy._errors import InputError
+from phy.common._errors import InputError
 
 Shape = tuple[int | None, ...]
 

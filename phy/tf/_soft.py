@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import tensorflow as tf
 
-from phy._errors import InputError
 from phy.blocks._constellation import label_bits
+from phy.common._errors import InputError
 from phy.tf._mapping import ConstellationBlock, all_patterns, amplitude_of, number_of
 from phy.tf._shapes import Shape, as_real, batch_of, broadcast, check_bits, check_range, length_of, shape_of
 

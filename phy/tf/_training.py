@@ -2,18 +2,17 @@
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 import tensorflow as tf
 
-from phy._arrays import Bool, Real
 from phy.blocks._bits import with_complementary
-from phy.blocks._constellation import label_bits
+from phy.blocks._constellation import Constellation, label_bits
+from phy.blocks._gains import Gains
 from phy.blocks.allocation._learned import layer_shapes, network_inputs
-from phy.link._draws import Draws
-from phy.link._slots import lay_out
-from phy.link._system import Setting, System
+from phy.common._arrays import Bool, Real
 from phy.tf._allocation import UniformAllocation
 from phy.tf._mapping import IMMapper, all_patterns, number_of
 from phy.tf._scores import Capacity, MutualInformation
@@ -22,6 +21,17 @@ _WIDTH = 32
 _LEARNING_RATE = 4e-3
 _SLOTS_A_STEP = 16384  # network evaluations
 Batch = dict[str, np.ndarray]
+
+
+@dataclass(frozen=True)
+class Task:
+    """What training needs to know of the link."""
+
+    hops: int
+    selected: int
+    constellation: Constellation
+    informing: bool  # whether the mutual information is maximised, and not the capacity
+    draw_gains: Callable[[Callable[[int], np.random.Generator], int], Gains]  # from a step's streams, for some frames
 
 
 def shares(layers: Mapping[str, tf.Tensor], features: tf.Tensor, logits: tf.Tensor, active: tf.Tensor) -> tf.Tensor:
@@ -35,23 +45,21 @@ def shares(layers: Mapping[str, tf.Tensor], features: tf.Tensor, logits: tf.Tens
 
 
 def fit(
-    system: System,
-    setting: Setting,
+    task: Task,
     snr_db: tuple[float, float],
     steps: int,
     streams: Callable[[int, int], np.random.Generator],
     report: Callable[[int, float], None],
 ) -> dict[str, Real]:
-    """Maximise `system.measure` over a range of SNRs. `report` gets the step and the score relative to uniform's.
+    """Maximise the task's objective over a range of SNRs. `report` gets the step and the score relative to uniform's.
 
     For `capacity` both hops share one logit, so a slot's two SNRs stay in step, as they are at the optimum. Each hop's
     information depends on its own powers alone, so there the mean over the hops is maximised.
     """
     import keras
 
-    informing = system.measure.name == "information"
-    rng = streams(0, -1)
-    shapes = layer_shapes(_WIDTH) | {"out": (_WIDTH, 2 if informing and system.hops == 2 else 1)}
+    informing, rng = task.informing, streams(0, -1)
+    shapes = layer_shapes(_WIDTH) | {"out": (_WIDTH, 2 if informing and task.hops == 2 else 1)}
     variables = {
         name: tf.Variable(
             rng.normal(size=shape) * (len(shape) == 2 and name != "out") / math.sqrt(shape[0]), dtype="float32"
@@ -62,7 +70,7 @@ def fit(
         keras.optimizers.schedules.CosineDecay(_LEARNING_RATE, steps), global_clipnorm=1.0
     )
     optimizer.build(list(variables.values()))
-    score = partial(_information if informing else _capacity, system)
+    score = partial(_information if informing else _capacity, task)
 
     @tf.function(jit_compile=True, autograph=False)
     def step(batch: Batch) -> tf.Tensor:
@@ -75,7 +83,7 @@ def fit(
 
     totals = np.zeros(2)
     for number in range(1, steps + 1):
-        totals += step(_draw(system, setting, snr_db, partial(streams, number), informing)).numpy()
+        totals += step(_draw(task, snr_db, partial(streams, number))).numpy()
         if number % max(1, steps // 10) == 0:
             report(number, totals[0] / totals[1])
             totals[:] = 0
@@ -84,17 +92,14 @@ def fit(
 
 
 def _draw(
-    system: System,
-    setting: Setting,
+    task: Task,
     snr_db: tuple[float, float],
     streams: Callable[[int], np.random.Generator],
-    informing: bool,
 ) -> Batch:
     """Frames at random SNRs, with the network's inputs [frame, pattern, S, ...] for the patterns that count."""
-    selected, width = system.ranked - 1, system.scheme.constellation.bits
+    selected, width, informing = task.selected, task.constellation.bits, task.informing
     frames = max(8, _SLOTS_A_STEP // (selected << (selected if informing else 2)))
-    draws, rng = Draws(system, streams, frames), streams(-1)
-    hops = lay_out(system, setting, draws.ranking(1.0)[0])[0].gains.hops
+    rng, hops = streams(-1), task.draw_gains(streams, frames).hops
     g1, g2 = hops[0].values.T, hops[-1].values.T
     power = 10 ** (rng.uniform(*snr_db, frames) / 10)
     index_bits: Bool = rng.random((frames, selected)) < 0.5
@@ -121,21 +126,19 @@ def _draw(
     return {name: array.astype(np.float32) for name, array in batch.items()}
 
 
-def _capacity(system: System, batch: Batch, share: tf.Tensor) -> tf.Tensor:
+def _capacity(task: Task, batch: Batch, share: tf.Tensor) -> tf.Tensor:
     g1, g2 = tf.unstack(batch["snr"][:, :-1], axis=-1)
-    return Capacity(precision="single")(g1, g2 if system.hops == 2 else None, share[:, 0, :, 0], share[:, 0, :, 1])
+    return Capacity(precision="single")(g1, g2 if task.hops == 2 else None, share[:, 0, :, 0], share[:, 0, :, 1])
 
 
-def _information(system: System, batch: Batch, share: tf.Tensor) -> tf.Tensor:
-    points, bits = system.scheme.constellation.points, (batch["index_bits"], batch["symbol_bits"])
-    only_complementary = all_patterns(system.ranked - 1) * (np.arange(system.ranked) == system.ranked - 1).astype(
-        np.float32
-    )
+def _information(task: Task, batch: Batch, share: tf.Tensor) -> tf.Tensor:
+    points, bits = task.constellation.points, (batch["index_bits"], batch["symbol_bits"])
+    only_complementary = all_patterns(task.selected) * np.eye(task.selected + 1, dtype=np.float32)[-1]
     total = 0.0
-    for hop in range(system.hops):
+    for hop in range(task.hops):
         powers = tf.pad(share[..., hop], [[0, 0], [1, 0], [0, 1]]) + only_complementary
         h = tf.complex(tf.sqrt(batch["snr"][..., hop]), 0.0)
         sent = IMMapper(points, "single")(*bits, tf.gather(powers, number_of(bits[0]), batch_dims=1))
         y = h * sent + tf.complex(batch["noise"][hop, 0], batch["noise"][hop, 1])
         total += MutualInformation(points, "single")(y, h, powers, *bits)
-    return total / system.hops
+    return total / task.hops

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import erfc
 
-from phy._arrays import Complex, Real, check_range, check_whole, checked_array, one_of
-from phy._errors import InputError
 from phy.blocks.schemes._codebook import book_of
+from phy.common._arrays import Complex, Real, check_range, check_whole, checked_array, one_of
+from phy.common._errors import InputError
 from phy.kernels._jit import kernel
 from phy.theory._pairs import Pairs, pairs_of, through
 

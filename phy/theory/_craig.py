@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import expit
 
-from phy._arrays import Real
+from phy.common._arrays import Real
 
 Transform = Callable[[Real], Real]  # E exp(−s·g) of the gain g, for s on the last axis
 

@@ -7,9 +7,9 @@ import math
 import numpy as np
 from scipy.special import exp1
 
-from phy._arrays import Real, check_whole, one_of
-from phy._errors import InputError
 from phy.blocks._constellation import Constellation, constellation_of
+from phy.common._arrays import Real, check_whole, one_of
+from phy.common._errors import InputError
 from phy.theory._craig import Transform, craig
 
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phy._arrays import Complex, Int, Real
-from phy._errors import InputError
+from phy.common._arrays import Complex, Int, Real
+from phy.common._errors import InputError
 from phy.kernels._jit import kernel
 
 MOST_WORDS = 4096

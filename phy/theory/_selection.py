@@ -13,8 +13,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import betainc, gammaln
 
-from phy._arrays import Int, Real, one_of
-from phy._errors import InputError
+from phy.common._arrays import Int, Real, one_of
+from phy.common._errors import InputError
 from phy.theory._craig import craig
 
 _LEAST_GAIN = 1e-70  # of the mean: below 1e-16 of the noise at any SNR and gain that the keys allow

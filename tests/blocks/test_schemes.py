@@ -14,12 +14,12 @@ from scipy import special
 
 import phy
 from phy import blocks
+from phy.blocks._codewords import one_group
 from phy.blocks._gains import Gains
 from phy.blocks.allocation._uniform import Uniform
 from phy.blocks.detection._hypotheses import Observation
+from phy.blocks.schemes._activation import balanced
 from phy.blocks.schemes._combinations import Combinations
-from phy.blocks.schemes._combined import balanced
-from phy.blocks.schemes._words import one_group
 
 BASAR = "1100 0110 0011 1001"
 CASES = [

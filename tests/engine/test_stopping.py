@@ -15,7 +15,7 @@ import phy
 from phy.engine._state import State, _sealed, sole_writer
 from phy.engine._track import Track
 from phy.engine._work import Goal, Source
-from phy.link._batch import Link
+from phy.link._batch import Sampler
 from phy.link._results import FIELDS
 
 BATCH = 4096
@@ -66,13 +66,13 @@ def test_a_point_stops_once_its_interval_is_narrow_enough(measure, target):
 def run(cli, monkeypatch):
     """Run a small scenario, and return its results' text and the frames that were really simulated."""
     Path("s.toml").write_text("snr_db = [5, 12]\nframes = 10_000")
-    simulated, call = [], Link.__call__
+    simulated, call = [], Sampler.__call__
 
     def counting(self, points, streams, frames):
         simulated.append(len(points) * frames)
         return call(self, points, streams, frames)
 
-    monkeypatch.setattr(Link, "__call__", counting)
+    monkeypatch.setattr(Sampler, "__call__", counting)
 
     def run(*assignments, out="results", options=()):
         simulated.clear()

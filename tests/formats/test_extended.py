@@ -22,7 +22,7 @@ def assert_holds_the_sample(path):
 
 
 def test_the_saved_run_opens_whole(cli, monkeypatch):
-    monkeypatch.setattr("phy.link._batch.Link.__call__", lambda *arguments: pytest.fail("simulated again"))
+    monkeypatch.setattr("phy.link._batch.Sampler.__call__", lambda *arguments: pytest.fail("simulated again"))
     Path("results/sample.csv").unlink()
     assert cli("run", "sample.toml", "--no-plot", "--workers", 1)[0] == 0
     assert_holds_the_sample("results/sample.csv")

@@ -78,7 +78,7 @@ def test_the_command_says_once_that_it_compiles_unless_it_is_quiet(cli, folder, 
     monkeypatch.setattr("phy.engine._runner._TICK_SECONDS", 0)
     cli(*line)
     assert "compiling" not in cli(*line)[2]
-    monkeypatch.setattr("phy.report._progress.is_compiling", lambda: True)
+    monkeypatch.setattr("phy.api._progress.is_compiling", lambda: True)
     status, out, err = cli(*line)
     assert (status, out.count("compiling"), err.count("one: compiling")) == (0, 0, 1)
     assert cli(*line, "--quiet") == (0, "", "")

@@ -42,7 +42,7 @@ def test_ten_decibels_of_path_loss_move_a_curve_by_ten_decibels(keys):
 def test_single_and_double_precision_waveforms_count_alike(monkeypatch):
     keys = {"channel": "multipath", "domain": "time", "snr_db": 8, "modulation": "16qam", "frames": 3000, "workers": 1}
     single = phy.simulate(**keys)
-    monkeypatch.setattr("phy.link._air._SINGLE_PRECISION_SNR", 0)
+    monkeypatch.setattr("phy.link._link._SINGLE_PRECISION_SNR", 0)
     assert phy.simulate(**keys)[COUNTS].equals(single[COUNTS])
 
 

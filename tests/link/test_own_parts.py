@@ -14,7 +14,7 @@ import pytest
 
 import phy
 from phy import blocks
-from phy._digest import digest
+from phy.parts._digest import digest
 
 COUNTS = ["bits", "bit_errors", "index_bit_errors", "frame_errors", "hop1_bit_errors"]
 QPSK = blocks.constellation("qpsk")
@@ -189,7 +189,9 @@ def test_whatever_a_function_reaches_is_in_its_digest(old, new):
 
 def test_a_digest_is_the_same_in_another_process_and_further_down_a_file():
     script = f"exec(compile({SOURCE!r}, 'other.py', 'exec'), n := {{'__name__': 'x'}}); print(digest(n['rule']))"
-    done = subprocess.run([sys.executable, "-c", f"from phy._digest import digest; {script}"], capture_output=True)
+    done = subprocess.run(
+        [sys.executable, "-c", f"from phy.parts._digest import digest; {script}"], capture_output=True
+    )
     assert done.stdout.decode().strip() == digest_of("# a remark\n\n" + SOURCE)
 
 

@@ -15,7 +15,7 @@ from phy import blocks
 from phy.engine._work import stream
 from phy.link._batch import Batch
 from phy.link._draws import Draws
-from phy.link._nodes import symbols_of
+from phy.link._transceiver import symbols_of
 from phy.scenario._points import Builder
 from phy.scenario._scenario import load
 
@@ -180,11 +180,11 @@ def test_every_combination_equals_a_plain_twin_on_the_same_draws(radio, hop):
     system, setting = point.system, point.setting
     draws = Draws(system, partial(stream, 0, 0), 6)
     known = draws.knowledge(setting.power)
-    for trip in Batch(draws).trips(setting):
-        air, layout = trip.air, trip.air.layout
-        seen = air.send(setting, hop, trip.sent)
+    for transmission in Batch(draws).transmissions(setting):
+        air, layout = transmission.air, transmission.air.layout
+        seen = air.send(setting, hop, transmission.sent)
         before = air._frames(draws.preceding_words[hop])
-        symbols = np.array([symbols_of(system, setting, layout, hop, frames) for frames in (trip.sent, before)])
+        symbols = np.array([symbols_of(system, setting, layout, hop, frames) for frames in (transmission.sent, before)])
         for column, frame in enumerate(range(6) if layout.frames is None else layout.frames):
             gains = np.array([sum(abs(c.response[frame]) ** 2 for c in antennas) for antennas in known.selecting])
             ranked = np.argsort(-(gains.min(axis=0) if keys["selection"] == "centralized" else gains[hop]))

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 import phy
-from phy.link._air import Air
 from phy.link._draws import Draws
+from phy.link._link import Air
 from phy.link._slots import lay_out, rank
-from phy.link._trip import Trip
+from phy.link._transmission import Transmission
 from phy.link.measures._errors import send
 from phy.scenario._points import Builder
 from phy.scenario._scenario import load
@@ -141,7 +141,7 @@ def with_any_fades(keys, rng, frames=8192, batches=30):
         ratios = 1 - share + share * means * np.mean([np.exp(gains / means - gains / m) / m for m in small], axis=0)
         (layout,) = lay_out(system, point.setting, rank(system, list(gains)))
         air = Air(Draws(system, lambda purpose: rng, frames), layout, None)
-        values.append(send(Trip(air, point.setting, air.random_frames))[1][1] / ratios.prod(axis=(0, 2)))
+        values.append(send(Transmission(air, point.setting, air.random_frames))[1][1] / ratios.prod(axis=(0, 2)))
     values = np.concatenate(values) / system.scheme.mean_bits(system.selected)
     return values.mean(), values.std() / math.sqrt(len(values))
 

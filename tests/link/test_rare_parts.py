@@ -12,13 +12,13 @@ import phy
 from phy.blocks._constellation import constellation_of
 from phy.link._results import AT, FIELDS, derive, restore
 from phy.link._tally import Tally
-from phy.link.importance._fades import FewSubcarriers, Group
+from phy.link.importance._biased_densities import mixture
+from phy.link.importance._biased_fading import FewSubcarriers, Group
+from phy.link.importance._codewords import _rival_masses
+from phy.link.importance._competitors import Competitors
 from phy.link.importance._labels import Labels
-from phy.link.importance._ledger import Weighted
-from phy.link.importance._rivals import Rivals
 from phy.link.importance._selected import SlotProposal
-from phy.link.importance._tilts import mixture
-from phy.link.importance._words import _rival_masses
+from phy.link.measures._weighted import Weighted
 from phy.scenario._points import Builder
 from phy.scenario._scenario import load
 
@@ -32,7 +32,7 @@ def test_the_rivals_mass_is_that_of_all_listed_words(modulation, rng):
     keys = {"subcarriers": 4, "selected": 2, "hops": 1, "snr_db": 25, "modulation": modulation}
     (point,) = Builder(print).points(load(None, keys))
     drawn = SlotProposal(point.system, point.setting, 0)._draw(rng, 24)
-    masses = Rivals(point.system, point.setting, drawn.layout, 0, drawn.sent).log_masses
+    masses = Competitors(point.system, point.setting, drawn.layout, 0, drawn.sent).log_masses
     points = phy.blocks.constellation(modulation)
     for f, gains in enumerate(drawn.layout.gains.hops[0].values.T):
 

@@ -18,7 +18,7 @@ from phy.blocks.channels._file import _MeasuredTaps
 from phy.engine._process import Process
 from phy.engine._work import Source, Task
 from phy.readers import ChannelFiles, _mapped
-from phy.report._inspection import draw_inspection, profiles
+from phy.report.plotting._inspection import draw_inspection, profiles
 
 pytestmark = [pytest.mark.usefixtures("folder"), pytest.mark.filterwarnings("ignore::phy.SimulationWarning")]
 TAPS = 3 * gaussian(np.random.default_rng(3), 30, 5) * 0.7 ** np.arange(5)

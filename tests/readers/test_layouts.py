@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from plain import gaussian
 from scipy.io import savemat
 
-from phy._errors import InputError, SimulationWarning
+from phy.common._errors import InputError, SimulationWarning
 from phy.readers import ChannelFiles, read_codebook
 
 pytestmark = pytest.mark.usefixtures("folder")

@@ -15,7 +15,7 @@ from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
 import phy
-from phy.report._sheet import arrange
+from phy.report.plotting._figure_plan import arrange
 
 COLUMN = (3.5, 2.6)
 STIX = {"font.family": "STIXGeneral", "mathtext.fontset": "stix", "font.size": 8}

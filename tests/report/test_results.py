@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import phy
-from phy._study import Study
+from phy.api._study import Study
 from phy.report._csv import read_results, write_results
 from phy.report._table import make_rows
 from phy.scenario._points import Builder

@@ -15,7 +15,7 @@ import phy.tf as im
 from phy import blocks
 from phy.engine._process import Process
 from phy.engine._work import Source, Task, perform
-from phy.link._batch import Link
+from phy.link._batch import Sampler
 from phy.link._results import FIELDS
 from phy.readers._mapped import dumps_sharing
 from phy.scenario._points import Builder
@@ -146,7 +146,10 @@ def test_training_changes_a_detectors_fingerprint():
 def test_a_keras_detector_counts_the_same_in_another_process():
     model = network()
     (point,) = Builder(print).points(load(None, POINT | {"detector": lambda y, h, power: model(features(y, h))}))
-    sources, task = [Source(Link(point.system, (point.setting,)), 0, 64, len(FIELDS))], Task(0, (0,), 0, 256)
+    sources, task = (
+        [Source(Sampler(point.system, (point.setting,), (point.plan.measure,)), 0, 64, len(FIELDS))],
+        Task(0, (0,), 0, 256),
+    )
     pickled, descriptors = dumps_sharing(sources)
     process = Process(descriptors)
     try:

@@ -6,14 +6,23 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from phy._arrays import Real, check_range, checked_gains, checked_power, from_columns, one_of, same_shape, to_columns
-from phy._own import Own, name_of
-from phy._parts import keys_of
 from phy.blocks._constellation import least_distance
 from phy.blocks._gains import Gains
 from phy.blocks.allocation import ALLOCATIONS
 from phy.blocks.allocation._own import AllocationFunction, OwnAllocation
 from phy.blocks.allocation._rule import Rule
+from phy.common._arrays import (
+    Real,
+    check_range,
+    checked_gains,
+    checked_power,
+    from_columns,
+    one_of,
+    same_shape,
+    to_columns,
+)
+from phy.parts._own import Own, name_of
+from phy.parts._part import keys_of
 
 _WITHOUT_FILES = {rule.name: rule for rule in ALLOCATIONS if all(key.role != "place" for key in keys_of(rule))}
 

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from phy._arrays import Bool, Int, Real
 from phy.blocks._gains import DEAD, Gains
 from phy.blocks.allocation._rule import Rule
 from phy.blocks.allocation._uniform import uniform
+from phy.common._arrays import Bool, Int, Real
 from phy.kernels._jit import inline, kernel
 from phy.kernels._lanes import WIDTH, Lanes, lanes, load, store, where
 

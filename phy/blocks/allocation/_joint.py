@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phy._arrays import Bool, Int, Real
 from phy.blocks._gains import DEAD, Gains
 from phy.blocks.allocation._rule import Rule
 from phy.blocks.allocation._uniform import uniform
 from phy.blocks.allocation._waterfilling import Waterfilling, pour
+from phy.common._arrays import Bool, Int, Real
 from phy.kernels._jit import inline, kernel
 from phy.kernels._lanes import WIDTH, Lanes, get, in_any_lane, lanes, least, load, most, put, scratch, store, where
 

@@ -8,20 +8,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from phy._arrays import Bool, Real
-from phy._errors import InputError
-from phy._kinds import File, Location
-from phy._own import Own
-from phy._parts import Context, key
 from phy.blocks.allocation._own import OwnAllocation
-from phy.blocks.allocation._rule import Rule
-
-if TYPE_CHECKING:
-    from phy.link._plan import Plan
+from phy.blocks.allocation._rule import AllocationView, Rule
+from phy.common._arrays import Bool, Real
+from phy.common._errors import InputError
+from phy.parts._kinds import File, Location
+from phy.parts._own import Own
+from phy.parts._part import Context, key
 
 FEATURES = 7
 LAYERS = ("embed", "embed_bias", "own", "pooled", "mix_bias", "deep", "deep_bias", "out")
@@ -34,7 +30,7 @@ class Learned(Rule):
 
     weights: Location | None = key(None, File(), "the file that `ofdm-im train` made", role="place")
 
-    def build(self, plan: Plan, context: Context) -> Rule:
+    def build(self, view: AllocationView, context: Context) -> Rule:
         if self.weights is None:
             raise InputError('allocation = "learned" needs weights, a file made by `ofdm-im train`')
         weights = context.data.weights(self.weights.path)

@@ -8,10 +8,10 @@ method moves all shares and that level together.
 
 from dataclasses import dataclass
 
-from phy._arrays import Bool, Int, Real
 from phy.blocks._gains import Gains
 from phy.blocks.allocation._rule import Rule
 from phy.blocks.allocation._uniform import uniform
+from phy.common._arrays import Bool, Int, Real
 from phy.kernels._jit import inline, kernel
 from phy.kernels._lanes import WIDTH, Lanes, get, in_any_lane, lanes, load, most, put, scratch, store, where
 from phy.kernels._math import log

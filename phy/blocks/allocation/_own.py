@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from phy._arrays import Bool, Int, Real
-from phy._parts import OwnPart
 from phy.blocks._gains import Gains
 from phy.blocks.allocation._rule import Rule
+from phy.common._arrays import Bool, Int, Real
+from phy.parts._part import OwnPart
 
 AllocationFunction = Callable[[Real, Real, Bool, float], tuple[Any, Any]]
 

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
-from phy._arrays import Bool, Int, Real
-from phy._parts import Context, Part
-from phy.blocks._constellation import least_distance
 from phy.blocks._gains import Gains
+from phy.common._arrays import Bool, Int, Real
+from phy.parts._part import Context, Part
 
-if TYPE_CHECKING:
-    from phy.link._plan import Plan
+
+@dataclass(frozen=True)
+class AllocationView:
+    """What an allocation needs to know of the point."""
+
+    centralized: bool  # whether subcarriers are selected by the weakest hop's gain
+    distance: float  # the smallest among the values that a slot of unit power can send
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,10 +31,10 @@ class Rule(Part):
     closed_form: ClassVar[bool] = False  # the powers cost about as little as scoring a hypothesis
 
     centralized: bool = False
-    distance: float = 1.0  # the smallest among the values that a slot of unit power can send
+    distance: float = 1.0
 
-    def build(self, plan: Plan, context: Context) -> Rule:
-        return self.fitted(plan.selection.centralized, least_distance(plan.modulation, plan.scheme.complementary))
+    def build(self, view: AllocationView, context: Context) -> Rule:
+        return self.fitted(view.centralized, view.distance)
 
     def fitted(self, centralized: bool, distance: float) -> Rule:
         """The rule for a system."""

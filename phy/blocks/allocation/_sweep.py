@@ -6,11 +6,11 @@ eight frames stay in the fastest cache while every point is worked out for them.
 
 import numpy as np
 
-from phy._arrays import Bool, Int, Real
 from phy.blocks._capacity import PARTS, finish_scores, multiply_out, safe_stride
 from phy.blocks._gains import DEAD, Gains
 from phy.blocks.allocation._uniform import count_active
 from phy.blocks.allocation._waterfilling import add_floor, pour, survey
+from phy.common._arrays import Bool, Int, Real
 from phy.kernels._jit import kernel
 from phy.kernels._lanes import WIDTH, get, least, load, most, put, scratch, store, where
 

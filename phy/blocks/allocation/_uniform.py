@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phy._arrays import Bool, Int, Real
 from phy.blocks._gains import Gains
 from phy.blocks.allocation._rule import Rule
+from phy.common._arrays import Bool, Int, Real
 from phy.kernels._jit import inline, kernel
 from phy.kernels._lanes import Lanes, lanes, load, most, where
 

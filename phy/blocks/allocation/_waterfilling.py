@@ -10,15 +10,25 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phy._arrays import Bool, Int, Real, check_range, checked_array, checked_gains, from_columns, same_shape, to_columns
-from phy._errors import InputError
-from phy._kinds import Number
-from phy._parts import key
 from phy.blocks._gains import Gains, HopGains
 from phy.blocks.allocation._rule import Rule
 from phy.blocks.allocation._uniform import Uniform, count_active
+from phy.common._arrays import (
+    Bool,
+    Int,
+    Real,
+    check_range,
+    checked_array,
+    checked_gains,
+    from_columns,
+    same_shape,
+    to_columns,
+)
+from phy.common._errors import InputError
 from phy.kernels._jit import inline, kernel
 from phy.kernels._lanes import WIDTH, Lanes, get, in_any_lane, lanes, least, load, most, put, scratch, store, where
+from phy.parts._kinds import Number
+from phy.parts._part import key
 
 
 @dataclass(frozen=True, kw_only=True)

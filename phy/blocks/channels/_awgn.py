@@ -4,17 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from phy._arrays import Real
-from phy._parts import Context
 from phy.blocks.channels._channel import Channel
 from phy.blocks.channels._model import ChannelModel, ChannelPart
-
-if TYPE_CHECKING:
-    pass
+from phy.common._arrays import Real
+from phy.parts._part import Context
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,10 +7,10 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from phy._arrays import Complex, Int, Real, check_whole, checked_array
-from phy._errors import InputError
 from phy.blocks._ofdm import Signal
 from phy.blocks.channels._propagation import DIRECT_TAPS, convolve
+from phy.common._arrays import Complex, Int, Real, check_whole, checked_array
+from phy.common._errors import InputError
 from phy.kernels._jit import kernel
 from phy.kernels._lanes import WIDTH, lanes, load, store
 

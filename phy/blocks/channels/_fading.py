@@ -4,10 +4,10 @@ from abc import abstractmethod
 
 import numpy as np
 
-from phy._arrays import Complex, Real, check_whole
-from phy._errors import InputError
 from phy.blocks.channels._channel import Channel
 from phy.blocks.channels._model import ChannelModel
+from phy.common._arrays import Complex, Real, check_whole
+from phy.common._errors import InputError
 from phy.kernels._noise import complex_normal
 
 

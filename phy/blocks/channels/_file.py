@@ -6,21 +6,38 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from phy._arrays import Complex, Real, check_whole, checked_array
-from phy._errors import InputError
-from phy._kinds import File, Flag, Location, OneOf, Text, Whole
-from phy._parts import Context, When, key
 from phy.blocks.channels._channel import Channel
-from phy.blocks.channels._model import ChannelModel, ChannelPart
+from phy.blocks.channels._model import ChannelModel, ChannelPart, ChannelView
+from phy.common._arrays import Complex, Int, Real, check_whole, checked_array
+from phy.common._errors import InputError
+from phy.parts._kinds import File, Flag, Location, OneOf, Text, Whole
+from phy.parts._part import Context, WhenLink, key
 
-if TYPE_CHECKING:
-    from phy.link._plan import Plan
-    from phy.readers import Snapshots
+
+@dataclass(frozen=True, eq=False)
+class Snapshots:
+    """What was read from a channel file."""
+
+    values: NDArray[Any]  # [snapshot, tap] if `are_taps`, else [snapshot, subcarrier]; real if the file is
+    are_taps: bool
+    numbers: Int  # of the subcarriers that are not excluded
+    length: int  # the subcarriers before any are excluded
+    variable: str
+    axis: int
+    digest: str
+
+    @property
+    def subcarriers(self) -> int:
+        return len(self.numbers)
+
+    def responses_of(self, rows: NDArray[Any]) -> Complex:
+        """The responses of some rows of `values`."""
+        return np.fft.fft(rows.astype(complex), self.length) if self.are_taps else rows
 
 
 class _Bins(Text):
@@ -47,7 +64,7 @@ class Measured(ChannelPart):
         File(),
         "those of hop 2; by default the same",
         label="file of hop 2",
-        when=When("two hops", lambda plan: plan.hops == 2),
+        when=WhenLink("two hops", lambda link: link.hops > 1),
         role="place",
     )
     variable: str | None = key(None, Text(), "the array or trace, if there are several", role="place")
@@ -58,27 +75,25 @@ class Measured(ChannelPart):
     )
     exclude: str | None = key(None, _Bins(), "guard or DC bins to cut out; never a sweep", label="excluded")
 
-    def build(self, plan: Plan, context: Context) -> tuple[ChannelModel, ...]:
+    def build(self, view: ChannelView, context: Context) -> tuple[ChannelModel, ...]:
         if self.file is None:
             raise InputError('channel = "file" needs file, the path of the measured responses')
-        files = [self.file, self.file2 or self.file][: plan.hops]
+        files = [self.file, *[self.file2 or self.file] * (len(view.gains_db) - 1)]
         holds = self.holds if "holds" in context.given else None
         read: dict[Location, Snapshots] = {}
         for file in dict.fromkeys(files):
-            length = read[self.file].length if read else plan.subcarriers
+            length = read[self.file].length if read else view.subcarriers
             try:
-                read[file] = context.data.channels.read(
-                    file.path, self.variable, self.axis, length, holds, self.exclude
-                )
+                read[file] = context.data.channel(file.path, self.variable, self.axis, length, holds, self.exclude)
             except InputError as error:
                 if not read or f"subcarriers = {length}" not in str(error):
                     raise
                 raise InputError(f"{error}; file2 shares subcarriers, axis and holds with file") from None
         first = read[self.file]
         context.cells |= {"subcarriers": first.length, "variable": first.variable or None, "axis": first.axis}
-        context.cells |= {"file2": files[1]} if plan.hops == 2 else {}
+        context.cells |= {"file2": files[1]} if len(files) > 1 else {}
         context.digests += [read[file].digest for file in files]
-        return tuple(context.once(_model, read[file], db, self.normalize) for file, db in zip(files, plan.gains_db))
+        return tuple(context.once(_model, read[file], db, self.normalize) for file, db in zip(files, view.gains_db))
 
 
 def _model(snapshots: Snapshots, gain_db: float, normalize: bool) -> MeasuredChannel:

@@ -1,20 +1,16 @@
-"""What a channel model is, and the part that makes one for each hop."""
+"""What a channel model is, and the part that makes one for each link."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from phy._arrays import Complex, Real
-from phy._errors import InputError
-from phy._parts import Context, Part
 from phy.blocks.channels._channel import Channel
-
-if TYPE_CHECKING:
-    from phy.link._plan import Plan
+from phy.common._arrays import Complex, Real
+from phy.common._errors import InputError
+from phy.parts._part import Context, Part
 
 SUBCARRIERS = 128  # unless a file or a model has its own
 
@@ -39,6 +35,16 @@ class ChannelModel(ABC):
         raise InputError(f'csi = "lmmse" needs the covariance, and {type(self).__name__} has no `modes`; use "ls"')
 
 
+@dataclass(frozen=True)
+class ChannelView:
+    """What a channel needs to know of the point."""
+
+    subcarriers: int | None  # None if the key was left out
+    gains_db: tuple[float, ...]  # the mean gain of each link, with the first hop first
+    default_prefix: bool  # whether frames are sent with the cyclic prefix that the channel needs
+    uses_mean_gain: bool  # whether the CSI error is counted from the channel's mean gain
+
+
 @dataclass(frozen=True, kw_only=True)
 class ChannelPart(Part):
     """A subclass defines `model`, or `build` if it sets the number of subcarriers itself."""
@@ -46,7 +52,7 @@ class ChannelPart(Part):
     def model(self, subcarriers: int, gain_db: float, context: Context) -> ChannelModel:
         raise NotImplementedError
 
-    def build(self, plan: Plan, context: Context) -> tuple[ChannelModel, ...]:
-        """Each hop's model."""
-        subcarriers = context.cells["subcarriers"] = plan.subcarriers or SUBCARRIERS
-        return tuple(self.model(subcarriers, gain_db, context) for gain_db in plan.gains_db)
+    def build(self, view: ChannelView, context: Context) -> tuple[ChannelModel, ...]:
+        """Each link's model."""
+        subcarriers = context.cells["subcarriers"] = view.subcarriers or SUBCARRIERS
+        return tuple(self.model(subcarriers, gain_db, context) for gain_db in view.gains_db)

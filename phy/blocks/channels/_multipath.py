@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phy._arrays import Complex, Real
-from phy._kinds import Number, Whole
-from phy._parts import Context, key
 from phy.blocks.channels._channel import Channel
 from phy.blocks.channels._fading import Fading
 from phy.blocks.channels._model import ChannelModel, ChannelPart
+from phy.common._arrays import Complex, Real
+from phy.parts._kinds import Number, Whole
+from phy.parts._part import Context, key
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,18 +4,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from phy._arrays import Complex, Real
-from phy._own import Own
-from phy._parts import Context, OwnPart
 from phy.blocks.channels._channel import Channel
-from phy.blocks.channels._model import SUBCARRIERS, ChannelModel, ChannelPart
-
-if TYPE_CHECKING:
-    from phy.link._plan import Plan
+from phy.blocks.channels._model import SUBCARRIERS, ChannelModel, ChannelPart, ChannelView
+from phy.common._arrays import Complex, Real
+from phy.parts._own import Own
+from phy.parts._part import Context, OwnPart
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,16 +23,16 @@ class OwnChannel(ChannelPart, OwnPart):
     def accepts(cls, value: Any) -> bool:
         return isinstance(value, ChannelModel) or super().accepts(value)
 
-    def build(self, plan: Plan, context: Context) -> tuple[ChannelModel, ...]:
-        subcarriers = plan.subcarriers or SUBCARRIERS
+    def build(self, view: ChannelView, context: Context) -> tuple[ChannelModel, ...]:
+        subcarriers = view.subcarriers or SUBCARRIERS
         if isinstance(model := self.own.thing, ChannelModel):
             if not hasattr(model, "mean_gain"):
                 raise self.own.refusal("must call super().__init__(subcarriers, taps, gain_db)")
-            if plan.subcarriers not in (None, subcarriers := model.subcarriers):
-                raise self.own.refusal(f"has {subcarriers} subcarriers, but subcarriers = {plan.subcarriers}")
+            if view.subcarriers not in (None, subcarriers := model.subcarriers):
+                raise self.own.refusal(f"has {subcarriers} subcarriers, but subcarriers = {view.subcarriers}")
         context.cells["subcarriers"] = subcarriers
-        models = tuple(context.once(_Model, self.own, subcarriers, gain_db) for gain_db in plan.gains_db)
-        if plan.csi.uses_mean_gain and (excess := context.once(_excess_db, models[0])):
+        models = tuple(context.once(_Model, self.own, subcarriers, gain_db) for gain_db in view.gains_db)
+        if view.uses_mean_gain and (excess := context.once(_excess_db, models[0])):
             context.warn(
                 f"your channel's mean gain is {excess:+.1f} dB from the one that csi_error_db is counted from; "
                 "normalise it to 1, and set hop1_gain_db and hop2_gain_db"

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from phy._arrays import Complex, checked_array, checked_power, same_leading
-from phy._errors import InputError
+from phy.common._arrays import Complex, checked_array, checked_power, same_leading
+from phy.common._errors import InputError
 from phy.kernels._jit import inline, kernel
 from phy.kernels._noise import complex_normal
 

@@ -8,21 +8,18 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from phy._arrays import Complex, Int, Real
-from phy._errors import InputError
-from phy._kinds import Number, OneOf
-from phy._parts import Context, key
 from phy.blocks._ofdm import Signal, ofdm_modulate
 from phy.blocks.channels._channel import Channel
 from phy.blocks.channels._fading import Fading
-from phy.blocks.channels._model import ChannelModel, ChannelPart
-
-if TYPE_CHECKING:
-    from phy.link._plan import Plan
+from phy.blocks.channels._model import ChannelModel, ChannelPart, ChannelView
+from phy.common._arrays import Complex, Int, Real
+from phy.common._errors import InputError
+from phy.parts._kinds import Number, OneOf
+from phy.parts._part import Context, key
 
 _PROFILES = OneOf({name: f"TDL-{name}" for name in "ABCDE"}, {f"tdl{name}": name for name in "ABCDE"})
 _PULSE_SAMPLES = 12  # by which the default prefix of version 0.1 was longer
@@ -48,13 +45,13 @@ class Tdl(ChannelPart):
     )
 
     def model(self, subcarriers: int, gain_db: float, context: Context) -> ChannelModel:
-        profile = context.data.tdl_profile(self.tdl_profile)
+        profile: Profile = context.data.tdl_profile(self.tdl_profile)
         return context.once(TdlChannel, subcarriers, profile, self.delay_spread_ns, self.spacing_khz, gain_db)
 
-    def build(self, plan: Plan, context: Context) -> tuple[ChannelModel, ...]:
-        models = super().build(plan, context)
-        usual = plan.measure.sends and plan.cyclic_prefix is None
-        context.correct("true delays", **{"cyclic_prefix": models[0].taps - 1 + _PULSE_SAMPLES} if usual else {})
+    def build(self, view: ChannelView, context: Context) -> tuple[ChannelModel, ...]:
+        models = super().build(view, context)
+        former = {"cyclic_prefix": models[0].taps - 1 + _PULSE_SAMPLES} if view.default_prefix else {}
+        context.correct("true delays", **former)
         return models
 
 

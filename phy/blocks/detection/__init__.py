@@ -1,12 +1,3 @@
-"""Detectors, and the searches behind them. Internal."""
+"""What a receiver observes, and the searches for the maximum-likelihood (ML) decision. Internal."""
 
-from phy.blocks.detection import _detector, _worth
-
-__all__ = ["DETECTORS"]
-
-DETECTORS: list[type[_detector.Detector]] = [
-    _detector.Ml,
-    _detector.Map,
-    _worth.Llr,
-    _worth.Greedy,
-]
+__all__: list[str] = []

@@ -11,9 +11,9 @@ off too, and each settled slot narrows the others' ranges.
 
 import numpy as np
 
-from phy._arrays import Bool, Int, Real, take_frames
 from phy.blocks._bits import with_complementary
 from phy.blocks.detection._hypotheses import CLEARLY, Observation, distance_bound
+from phy.common._arrays import Bool, Int, Real, take_frames
 from phy.kernels._jit import kernel
 from phy.kernels._lanes import WIDTH, load, most, sqrt, store, where
 

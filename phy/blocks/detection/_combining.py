@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from phy._arrays import Complex, Real
+from phy.common._arrays import Complex, Real
 from phy.kernels._jit import kernel
 
 

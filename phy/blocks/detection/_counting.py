@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from phy._arrays import Bool, Real
 from phy.blocks.detection._hypotheses import CLEARLY, Observation, distance, distance_bound
+from phy.common._arrays import Bool, Real
 from phy.kernels._jit import inline, kernel
 from phy.kernels._lanes import WIDTH, get, lanes, least, least_lane, most, put, scratch, sum_of_lanes, where
 

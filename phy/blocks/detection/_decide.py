@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from phy._arrays import Bool
 from phy.blocks._bits import Frames
 from phy.blocks.allocation._uniform import Uniform
 from phy.blocks.detection._bounds import bounded
 from phy.blocks.detection._counting import by_count
 from phy.blocks.detection._hypotheses import Observation
 from phy.blocks.detection._search import exhaustive, local
+from phy.common._arrays import Bool
 
 EXACT_SLOTS = 10  # the largest S at which every frame is decided exactly
 _COUNTING_PAYS = 6  # from this S on, `by_count` is the faster exact search for uniform power

@@ -7,7 +7,15 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phy._arrays import (
+from phy.blocks._bits import Frames
+from phy.blocks._constellation import constellation_of
+from phy.blocks._gains import Gains
+from phy.blocks.allocation._allocate import make_rule
+from phy.blocks.allocation._own import AllocationFunction
+from phy.blocks.detection._combining import align
+from phy.blocks.detection._decide import decide
+from phy.blocks.detection._hypotheses import Observation
+from phy.common._arrays import (
     Complex,
     checked_array,
     checked_gains,
@@ -17,15 +25,7 @@ from phy._arrays import (
     same_shape,
     to_columns,
 )
-from phy._errors import InputError
-from phy.blocks._bits import Frames
-from phy.blocks._constellation import constellation_of
-from phy.blocks._gains import Gains
-from phy.blocks.allocation._allocate import make_rule
-from phy.blocks.allocation._own import AllocationFunction
-from phy.blocks.detection._combining import align
-from phy.blocks.detection._decide import decide
-from phy.blocks.detection._hypotheses import Observation
+from phy.common._errors import InputError
 
 
 def detect(

@@ -5,11 +5,11 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from phy._arrays import Bool, Complex, Int, Real, take_frames
 from phy.blocks._bits import Frames
 from phy.blocks._constellation import Constellation, residual
 from phy.blocks._gains import Gains
 from phy.blocks.allocation._rule import Rule
+from phy.common._arrays import Bool, Complex, Int, Real, take_frames
 from phy.kernels._jit import inline, kernel
 from phy.kernels._lanes import WIDTH, Lanes, floor, gather, lanes, least, load, most, sqrt, store, where
 

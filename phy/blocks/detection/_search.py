@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from phy._arrays import Bool, Int, Real
 from phy.blocks._bits import with_complementary
 from phy.blocks.detection._hypotheses import CLEARLY, Observation, all_patterns
+from phy.common._arrays import Bool, Int, Real
 from phy.kernels._jit import kernel
 
 _CHASED = 5  # the most doubtful slots, tried in every combination

@@ -6,10 +6,10 @@ The two then cancel exactly, even at SNRs where the noise is lost in the roundin
 
 import numpy as np
 
-from phy._arrays import Bool, Complex, Int, Real
 from phy.blocks._bits import Frames
 from phy.blocks._constellation import Constellation, bit_labels, label_bits
 from phy.blocks.detection._hypotheses import Observation, all_patterns
+from phy.common._arrays import Bool, Complex, Int, Real
 from phy.kernels._jit import kernel
 from phy.kernels._math import LN2, log_sum_exp
 

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from phy._arrays import Complex, check_range, checked_array
-from phy._kinds import Number
-from phy._parts import When, key
 from phy.blocks._envelope import in_band, oversample
 from phy.blocks.impairments._impairment import RECEIVED, Impairment, Radio
+from phy.common._arrays import Complex, check_range, checked_array
 from phy.kernels._jit import kernel
 from phy.kernels._math import exp, log
+from phy.parts._kinds import Number
+from phy.parts._part import When, key
 
 _BACKOFF, _SMOOTHNESS = Number(-30, 100), Number(0.1, 1000)
 _LINEAR = "linear amplifier"
@@ -39,7 +39,7 @@ class Amplifier(Impairment):
         2.0,
         _SMOOTHNESS,
         "of its knee; a large one clips",
-        when=When("backoff_db", lambda plan: any(isinstance(i, Amplifier) and i.acts for i in plan.impairments)),
+        when=When("backoff_db", lambda amplifier: amplifier.acts),
         absent=_LINEAR,
     )
 

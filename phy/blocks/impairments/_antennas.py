@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phy._arrays import Complex, Real, checked_array, same_shape
-from phy._kinds import Whole
-from phy._parts import key
 from phy.blocks.detection._combining import combine_slots, norm
 from phy.blocks.impairments._impairment import Impairment, Radio
+from phy.common._arrays import Complex, Real, checked_array, same_shape
+from phy.parts._kinds import Whole
+from phy.parts._part import key
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,23 +10,20 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from phy._arrays import Complex, Int, Real, check_range
-from phy._kinds import Number
-from phy._parts import Context, key
 from phy.blocks._ofdm import Signal
 from phy.blocks.channels._channel import Channel
 from phy.blocks.channels._fading import Reshaped
 from phy.blocks.channels._model import ChannelModel
-from phy.blocks.impairments._impairment import Impairment, Radio
+from phy.blocks.impairments._impairment import Impairment, ImpairmentView, Radio
+from phy.common._arrays import Complex, Int, Real, check_range
 from phy.kernels._noise import complex_normal
-
-if TYPE_CHECKING:
-    from phy.link._plan import Plan
+from phy.parts._kinds import Number
+from phy.parts._part import Context, key
 
 _ANGLES = 12  # of arrival in a quarter circle: they give J0 to rounding for lags up to 2N
 _LEFT_OUT = 1e-4  # a shape with less than this share of the interference is dropped
@@ -44,9 +41,9 @@ class Doppler(Impairment):
         label="normalised Doppler shift",
     )
 
-    def build(self, plan: Plan, context: Context, radio: Radio) -> Radio:
-        radio = super().build(plan, context, radio)
-        if self.acts and not plan.measure.receives:
+    def build(self, view: ImpairmentView, context: Context, radio: Radio) -> Radio:
+        radio = super().build(view, context, radio)
+        if self.acts and not view.receives:
             context.notify('the scores show only the gain that doppler costs; measure = "link" shows its interference')
         return radio
 

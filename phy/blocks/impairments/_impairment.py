@@ -4,20 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
-from phy._arrays import Complex
-from phy._errors import InputError
-from phy._parts import Context, Part, When, keys_of
 from phy.blocks.channels._channel import Channel
 from phy.blocks.channels._model import ChannelModel
+from phy.common._arrays import Complex
+from phy.common._errors import InputError
+from phy.parts._part import Context, Part, WhenLink, keys_of
 
-if TYPE_CHECKING:
-    from phy.link._plan import Plan
-
-RECEIVED = When("frames that are sent", lambda plan: plan.measure.receives)
+RECEIVED = WhenLink("frames that are sent", lambda link: link.receives)
 
 
 @dataclass(frozen=True)
@@ -37,6 +34,15 @@ class Radio:
         return max(model.taps for model in self.models) - 1
 
 
+@dataclass(frozen=True)
+class ImpairmentView:
+    """What an impairment needs to know of the point."""
+
+    channel: str  # its name, which is empty for a user's own
+    receives: bool  # whether frames pass through the channel
+    refuse_distortion: Callable[[str, str], None]  # takes a cause and a remedy; raises if y = h·x + noise must hold
+
+
 @dataclass(frozen=True, kw_only=True)
 class Impairment(Part):
     """Its `name` is its first key."""
@@ -48,18 +54,18 @@ class Impairment(Part):
     def acts(self) -> bool:
         return bool(getattr(self, self.name) != keys_of(type(self))[0].default)
 
-    def build(self, plan: Plan, context: Context, radio: Radio) -> Radio:
+    def build(self, view: ImpairmentView, context: Context, radio: Radio) -> Radio:
         what = f"{self.name} = {str(getattr(self, self.name)).removesuffix('.0')}"
-        if self.channels and plan.channel.name not in self.channels:
+        if self.channels and view.channel not in self.channels:
             if self.acts:
                 names = " or ".join(f'"{name}"' for name in self.channels)
-                other = f'"{plan.channel.name}"' if plan.channel.name else "one of your own"
+                other = f'"{view.channel}"' if view.channel else "one of your own"
                 raise InputError(f"{what} needs channel = {names}, not {other}")
             context.cells[self.name] = None
         if not self.acts:
             return radio
         if self.distorts:
-            plan.refuse_distortion(f"{what} acts on the waveform", "leave it out")
+            view.refuse_distortion(f"{what} acts on the waveform", "leave it out")
         return self.change(replace(radio, distorts=radio.distorts or self.distorts))
 
     def change(self, radio: Radio) -> Radio:

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phy._arrays import Complex, check_range, check_whole, checked_array
-from phy._kinds import Number
-from phy._parts import key
 from phy.blocks.impairments._impairment import RECEIVED, Impairment, Radio
+from phy.common._arrays import Complex, check_range, check_whole, checked_array
+from phy.parts._kinds import Number
+from phy.parts._part import key
 
 _OFFSET = Number(-0.5, 0.5)
 

@@ -8,14 +8,14 @@ from functools import partial
 
 import numpy as np
 
-from phy._arrays import check_range
-from phy._errors import InputError
-from phy._kinds import Number
-from phy._parts import When, key
 from phy.blocks.channels._channel import Channel
 from phy.blocks.channels._fading import Fading
 from phy.blocks.channels._model import ChannelModel
 from phy.blocks.impairments._impairment import Impairment, Radio
+from phy.common._arrays import check_range
+from phy.common._errors import InputError
+from phy.parts._kinds import Number
+from phy.parts._part import WhenLink, key
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,7 +28,7 @@ class Outdated(Impairment):
         "of the channel that was fed back with the present one, for `iid`, `multipath` and `tdl`",
         label="CSI correlation",
         symbol="ρ",
-        when=When("a scheme that selects", lambda plan: plan.scheme.selects),
+        when=WhenLink("a scheme that selects", lambda link: link.selects),
     )
 
     def change(self, radio: Radio) -> Radio:

@@ -4,13 +4,13 @@ import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from phy._arrays import check_range
-from phy._errors import InputError
-from phy._kinds import Number
-from phy._parts import key
 from phy.blocks.channels._fading import Reshaped
 from phy.blocks.channels._model import ChannelModel
 from phy.blocks.impairments._impairment import Impairment, Radio
+from phy.common._arrays import check_range
+from phy.common._errors import InputError
+from phy.parts._kinds import Number
+from phy.parts._part import key
 
 _K_DB = Number(-100, 100)
 

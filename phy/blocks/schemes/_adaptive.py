@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phy._arrays import Bool, Int, Real
-from phy._errors import InputError
 from phy.blocks import _bits
 from phy.blocks._bits import Frames
 from phy.blocks.detection import _soft
 from phy.blocks.detection._decide import decide
 from phy.blocks.detection._hypotheses import Observation
 from phy.blocks.schemes._slotted import Slotted
+from phy.common._arrays import Bool, Int, Real
+from phy.common._errors import InputError
 
 
 @dataclass(frozen=True, kw_only=True)

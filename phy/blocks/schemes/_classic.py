@@ -4,17 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phy._arrays import Bool, Complex, Int
-from phy.blocks.schemes._combined import Combined
+from phy.blocks.schemes._activation import ActivationScheme
 from phy.blocks.schemes._grouped import Groups
-from phy.blocks.schemes._modal import Modal
 from phy.blocks.schemes._modes import OFF
 from phy.blocks.schemes._patterns import Patterns
+from phy.blocks.schemes._subcarrier_wise import SubcarrierWise
+from phy.common._arrays import Bool, Complex, Int
 from phy.kernels._jit import kernel
 
 
 @dataclass(frozen=True, kw_only=True)
-class Classic(Combined, Modal):
+class Classic(ActivationScheme, SubcarrierWise):
     name, title, mistaken = "classic", "classic OFDM-IM", ("ofdm-im", "im", "basar")
     has_powers = True
 
@@ -49,7 +49,7 @@ def _take_apart(words: Int, size: int, bits: int, mask: int) -> tuple[Int, Int]:
     return index, labels
 
 
-def classic_words(scheme: Combined) -> Complex:
+def classic_words(scheme: ActivationScheme) -> Complex:
     """The words of `classic` with another scheme's keys."""
     keys = {name: getattr(scheme, name) for name in ("group", "active", "patterns", "modulation")}
     return Classic(**keys).words()

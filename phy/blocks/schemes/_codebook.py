@@ -7,19 +7,17 @@ import os
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
-from phy._arrays import Complex
-from phy._errors import InputError
-from phy._kinds import File, Location, Text
-from phy._parts import Context, key
 from phy.blocks.schemes._grouped import LISTED_BITS, Fields
 from phy.blocks.schemes._listed import Listed
-
-if TYPE_CHECKING:
-    from phy.link._plan import Plan
+from phy.blocks.schemes._scheme import SchemeView
+from phy.common._arrays import Complex
+from phy.common._errors import InputError
+from phy.parts._kinds import File, Location, Text
+from phy.parts._part import Context, key
 
 _WIDEST, _MOST_VALUES = 1024, 2**22
 _SAME = 10  # decimals in which two words of mean energy 1 agree if they are one
@@ -103,17 +101,17 @@ class Codebook(Listed):
     )
     codebook_variable: str | None = key(None, Text(), "the array, if the codebook's file has several", role="place")
 
-    def build(self, plan: Plan, context: Context, subcarriers: int) -> Self:
+    def build(self, view: SchemeView, context: Context) -> Self:
         if isinstance(self.codebook, Location):
             book = context.once(read_book, context.data.codebook, self.codebook.path, self.codebook_variable)
-            built = Listed.build(replace(self, codebook=book), plan, context, subcarriers)
+            built = Listed.build(replace(self, codebook=book), view, context)
             if built.group % 2 == 0 and not book.words.imag.any():
                 context.notify(
                     f"{self.codebook.path.name} is read as real words of {built.group} subcarriers; "
                     "if its columns are real and imaginary parts, save complex numbers"
                 )
         else:
-            built = super().build(plan, context, subcarriers)
+            built = super().build(view, context)
             context.cells |= {"codebook": str(built.book), "codebook_variable": None}
         context.digests.append(built.book.digest)
         if built.group > len(built.book.words):

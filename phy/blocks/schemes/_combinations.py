@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from phy._arrays import Bool, Int, Real
 from phy.blocks.schemes._patterns import Patterns
+from phy.common._arrays import Bool, Int, Real
 from phy.kernels._jit import inline, kernel
 
 

@@ -8,17 +8,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phy._arrays import Complex
-from phy._errors import InputError
+from phy.blocks.schemes._activation import ActivationScheme
 from phy.blocks.schemes._classic import classic_words
-from phy.blocks.schemes._combined import Combined
 from phy.blocks.schemes._listed import Listed
+from phy.common._arrays import Complex
+from phy.common._errors import InputError
 
 DEGREES = {"bpsk": 45.0, "qpsk": 15.0, "8psk": 10.0, "16psk": 5.0, "16qam": 8.5, "64qam": 4.5, "256qam": 2.5}
 
 
 @dataclass(frozen=True, kw_only=True)
-class CoordinateInterleaved(Combined, Listed):
+class CoordinateInterleaved(ActivationScheme, Listed):
     name, title, mistaken = "coordinate_interleaved", "coordinate-interleaved OFDM-IM", ("ci", "ci-ofdm-im")
 
     def check(self) -> None:

@@ -8,16 +8,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phy._arrays import Complex
 from phy.blocks._constellation import Constellation
-from phy.blocks.schemes._combined import Combined
+from phy.blocks.schemes._activation import ActivationScheme
 from phy.blocks.schemes._grouped import Fields
-from phy.blocks.schemes._modal import Modal
 from phy.blocks.schemes._patterns import Patterns
+from phy.blocks.schemes._subcarrier_wise import SubcarrierWise
+from phy.common._arrays import Complex
 
 
 @dataclass(frozen=True, kw_only=True)
-class DualMode(Combined, Modal):
+class DualMode(ActivationScheme, SubcarrierWise):
     name, title, mistaken = "dual_mode", "dual-mode OFDM-IM", ("dm", "dm-ofdm", "dm-ofdm-im")
 
     def constellations(self) -> list[Complex]:

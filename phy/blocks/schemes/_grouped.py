@@ -10,20 +10,17 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from phy._arrays import Bool, Complex, Int, Real
-from phy._errors import InputError
-from phy._kinds import Flag, Whole
-from phy._parts import Context, key
 from phy.blocks._constellation import bit_labels, label_bits
 from phy.blocks.detection._hypotheses import Observation
-from phy.blocks.schemes._scheme import Scheme, padded
-
-if TYPE_CHECKING:
-    from phy.link._plan import Plan
+from phy.blocks.schemes._scheme import Scheme, SchemeView, padded
+from phy.common._arrays import Bool, Complex, Int, Real
+from phy.common._errors import InputError
+from phy.parts._kinds import Flag, Whole
+from phy.parts._part import Context, key
 
 LISTED_BITS = 16  # at most 2^16 words or patterns are ever listed
 WIDEST_GROUP = 64
@@ -58,11 +55,12 @@ class Grouped(Scheme[Groups]):
     group: int = key(4, Whole(1, WIDEST_GROUP), "subcarriers in a group, a divisor of N", symbol="n")
     interleave: bool = key(False, Flag(), "give group g the subcarriers g, g + G, g + 2G, …", label="interleaving")
 
-    def build(self, plan: Plan, context: Context, subcarriers: int) -> Self:
-        built = context.once(_checked, super().build(plan, context, subcarriers).settled(context.given))
+    def build(self, view: SchemeView, context: Context) -> Self:
+        built = context.once(_checked, super().build(view, context).settled(context.given))
         assert isinstance(built, type(self))
-        if subcarriers % built.group:
-            raise InputError(f"{built.width_in_words()} does not divide subcarriers = {subcarriers}; choose a divisor")
+        if view.subcarriers % built.group:
+            width = built.width_in_words()
+            raise InputError(f"{width} does not divide subcarriers = {view.subcarriers}; choose a divisor")
         return built
 
     def settled(self, given: Collection[str]) -> Self:

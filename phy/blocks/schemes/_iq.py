@@ -8,18 +8,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phy._arrays import Complex, Real
-from phy._errors import InputError
 from phy.blocks.detection._hypotheses import Observation
-from phy.blocks.schemes._combined import Combined
+from phy.blocks.schemes._activation import ActivationScheme
 from phy.blocks.schemes._grouped import Fields, Groups
-from phy.blocks.schemes._modal import Modal
 from phy.blocks.schemes._modes import OFF
 from phy.blocks.schemes._patterns import Patterns
+from phy.blocks.schemes._subcarrier_wise import SubcarrierWise
+from phy.common._arrays import Complex, Real
+from phy.common._errors import InputError
 
 
 @dataclass(frozen=True, kw_only=True)
-class Iq(Combined, Modal):
+class Iq(ActivationScheme, SubcarrierWise):
     name, title, mistaken = "iq", "I/Q OFDM-IM", ("ofdm-iq-im", "ofdm-gim2", "quadrature")
 
     def check(self) -> None:

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from phy._arrays import Complex, Int, Real
 from phy.blocks.detection._hypotheses import Observation
-from phy.blocks.schemes._boxes import Boxes
 from phy.blocks.schemes._grouped import Grouped, Groups
+from phy.blocks.schemes._nearest_codeword import Boxes
 from phy.blocks.schemes._posterior import bit_values, columns, in_pieces, log_ratio, weights
+from phy.common._arrays import Complex, Int, Real
 from phy.kernels._jit import kernel
 from phy.kernels._math import LN2, log_sum_exp
 

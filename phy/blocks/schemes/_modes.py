@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phy._arrays import Complex, Int, Real
+from phy.common._arrays import Complex, Int, Real
 from phy.kernels._jit import kernel
 from phy.kernels._lanes import WIDTH, get, lanes, least, put, scratch, store, where
 from phy.kernels._math import log_sum_exp

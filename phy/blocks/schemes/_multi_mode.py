@@ -10,15 +10,15 @@ from functools import cached_property
 
 import numpy as np
 
-from phy._arrays import Complex
-from phy._errors import InputError
 from phy.blocks.schemes._grouped import LISTED_BITS, Fields
-from phy.blocks.schemes._modal import Modal
 from phy.blocks.schemes._patterns import Patterns, Table
+from phy.blocks.schemes._subcarrier_wise import SubcarrierWise
+from phy.common._arrays import Complex
+from phy.common._errors import InputError
 
 
 @dataclass(frozen=True, kw_only=True)
-class MultiMode(Modal):
+class MultiMode(SubcarrierWise):
     name, title, mistaken = "multi_mode", "multi-mode OFDM-IM", ("mm", "mm-ofdm-im", "multiple-mode")
 
     def check(self) -> None:

@@ -3,21 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from phy._arrays import Bool, Int, Real
-from phy._parts import Context
 from phy.blocks import _bits
 from phy.blocks._bits import Frames
 from phy.blocks._constellation import bit_labels, label_bits
 from phy.blocks.detection._hypotheses import Observation
-from phy.blocks.schemes._scheme import padded
+from phy.blocks.schemes._scheme import SchemeView, padded
 from phy.blocks.schemes._slotted import Slotted
-
-if TYPE_CHECKING:
-    from phy.link._plan import Plan
+from phy.common._arrays import Bool, Int, Real
+from phy.parts._part import Context
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,13 +23,13 @@ class Ofdm(Slotted):
     def usual_selected(self) -> int:
         return self.subcarriers
 
-    def build(self, plan: Plan, context: Context, subcarriers: int) -> Ofdm:
-        if "allocation" not in context.given and plan.selected in (None, subcarriers):
+    def build(self, view: SchemeView, context: Context) -> Ofdm:
+        if "allocation" not in context.given and context.given.get("selected") in (None, view.subcarriers):
             context.notify(
                 'scheme = "ofdm" water-fills all its subcarriers by default; textbook OFDM is '
                 'allocation = "uniform" with pairing = "index"'
             )
-        return super().build(plan, context, subcarriers)
+        return super().build(view, context)
 
     def mean_bits(self, selected: int) -> float:
         return selected * self.constellation.bits

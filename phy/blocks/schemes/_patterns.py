@@ -5,7 +5,7 @@ Modes are uint8 [slot, frame], numbers int64 [group, frame], and costs and score
 
 import numpy as np
 
-from phy._arrays import Int, Real
+from phy.common._arrays import Int, Real
 from phy.kernels._jit import kernel
 from phy.kernels._lanes import WIDTH, get, lanes, least, load, put, scratch, store, where
 from phy.kernels._math import log_sum_exp

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from phy._arrays import Real
 from phy.blocks._constellation import label_bits
+from phy.common._arrays import Real
 
 _VALUES = 2**17  # in a table of [hypothesis, column]
 _LEAST = 1e-304

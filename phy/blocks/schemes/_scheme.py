@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, ClassVar, Generic, Self, TypeVar
+from typing import ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 
-from phy._arrays import Bool, Complex, Int, Real
-from phy._errors import InputError
-from phy._parts import Context, Part
 from phy.blocks._constellation import Constellation, constellation_of
 from phy.blocks.detection._hypotheses import Observation
-
-if TYPE_CHECKING:
-    from phy.link._plan import Plan
+from phy.common._arrays import Bool, Complex, Int, Real
+from phy.common._errors import InputError
+from phy.parts._part import Context, Part
 
 F = TypeVar("F")  # what the frames of a batch say: a tuple of arrays [..., frame]
+
+
+@dataclass(frozen=True)
+class SchemeView:
+    """What a scheme needs to know of the point."""
+
+    subcarriers: int
+    modulation: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,8 +37,8 @@ class Scheme(Part, Generic[F]):
     modulation: str = "qpsk"
     subcarriers: int = 0
 
-    def build(self, plan: Plan, context: Context, subcarriers: int) -> Self:
-        return replace(self, modulation=plan.modulation, subcarriers=subcarriers)
+    def build(self, view: SchemeView, context: Context) -> Self:
+        return replace(self, modulation=view.modulation, subcarriers=view.subcarriers)
 
     @property
     def constellation(self) -> Constellation:

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phy._arrays import Bool, Complex, Int, Real
 from phy.blocks._bits import Frames
 from phy.blocks.detection._hypotheses import Observation
 from phy.blocks.detection._soft import symbol_information
 from phy.blocks.schemes._scheme import Scheme
+from phy.common._arrays import Bool, Complex, Int, Real
 
 
 @dataclass(frozen=True, kw_only=True)

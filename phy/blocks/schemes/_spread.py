@@ -8,14 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phy._arrays import Complex
+from phy.blocks.schemes._activation import ActivationScheme
 from phy.blocks.schemes._classic import classic_words
-from phy.blocks.schemes._combined import Combined
 from phy.blocks.schemes._listed import Listed
+from phy.common._arrays import Complex
 
 
 @dataclass(frozen=True, kw_only=True)
-class Spread(Combined, Listed):
+class Spread(ActivationScheme, Listed):
     name, title, mistaken = "spread", "spread OFDM-IM", ("s-ofdm-im", "zadoff-chu")
 
     def _list_words(self) -> Complex:

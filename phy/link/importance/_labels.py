@@ -9,10 +9,10 @@ import math
 
 import numpy as np
 
-from phy._arrays import Bool, Int, Real
 from phy.blocks._constellation import Constellation
-from phy.link.importance._aim import energy
-from phy.link.importance._tilts import Family, draw_from_rows
+from phy.common._arrays import Bool, Int, Real
+from phy.link.importance._biased_densities import Family, draw_from_rows
+from phy.link.importance._proposal import energy
 
 _SHARPNESS = (2.0, 6.0, 20.0, 80.0)  # d²/4 of one step of the grid: the rarer the errors, the larger
 

@@ -8,13 +8,13 @@ A member's c is a rung of the ladder times a shape, and each shape stands for on
 
 import numpy as np
 
-from phy._arrays import Bool, Int, Real
 from phy.blocks.allocation._joint import Joint
 from phy.blocks.allocation._rule import Rule
 from phy.blocks.allocation._uniform import Uniform
 from phy.blocks.allocation._waterfilling import Waterfilling
+from phy.common._arrays import Bool, Int, Real
 from phy.link._system import System
-from phy.link.importance._tilts import Family, ladder, rung_shares
+from phy.link.importance._biased_densities import Family, ladder, rung_shares
 
 MOST_SHAPED = 256  # slots, where several of them take part in an error
 MOST_SINGLED = 16  # the weakest slots, which each have a shape of their own

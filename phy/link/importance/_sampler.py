@@ -10,24 +10,24 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from phy._arrays import Complex, Real
 from phy.blocks.allocation._joint import Joint
 from phy.blocks.channels._fading import Fading
-from phy.link._air import Air
+from phy.common._arrays import Complex, Real
 from phy.link._draws import Draws
+from phy.link._link import Air
 from phy.link._results import AT, FIELDS
 from phy.link._system import Purpose, Setting, Streams, System
 from phy.link._tally import Tally
-from phy.link._trip import Trip
-from phy.link.importance._aim import Aim, Proposal, energy
-from phy.link.importance._ledger import Weighted
-from phy.link.importance._modal import ModalProposal, needs_no_list
+from phy.link._transmission import Transmission
+from phy.link.importance._codewords import WordProposal
+from phy.link.importance._proposal import BiasedFrames, Proposal, energy
 from phy.link.importance._selected import SlotProposal
-from phy.link.importance._words import WordProposal
+from phy.link.importance._subcarrier_wise import SubcarrierProposal, needs_no_list
 from phy.link.measures._errors import send
+from phy.link.measures._weighted import Weighted
 
 
-class WeightedLink:
+class WeightedSampler:
     """The points of one system, as the engine samples them."""
 
     def __init__(self, system: System, settings: tuple[Setting, ...]) -> None:
@@ -58,7 +58,7 @@ class WeightedLink:
 
     def _proposal(self, point: int, hop: int) -> Proposal:
         if (point, hop) not in self._proposals:
-            grouped = ModalProposal if needs_no_list(self.system) else WordProposal
+            grouped = SubcarrierProposal if needs_no_list(self.system) else WordProposal
             make = SlotProposal if self.system.scheme.selects else grouped
             self._proposals[point, hop] = make(self.system, self.settings[point], hop)
         return self._proposals[point, hop]
@@ -70,16 +70,18 @@ def _reaches_hop1(system: System, setting: Setting) -> bool:
     return not (isinstance(setting.rule, Joint) and isinstance(first, Fading) and first.mean_gain > last.mean_gain)
 
 
-def _weigh(system: System, setting: Setting, hop: int, aim: Aim, rng: np.random.Generator) -> tuple[Real, Real, Real]:
+def _weigh(
+    system: System, setting: Setting, hop: int, aim: BiasedFrames, rng: np.random.Generator
+) -> tuple[Real, Real, Real]:
     """Each frame's weight, and its bit errors at the relay and at the end."""
     from scipy.special import erfcx
 
     draws = Draws(system, lambda purpose: rng, len(aim.aimed))
     noise = draws.slot_noise[hop]
     noise[:, aim.aimed] = beyond_the_middle(noise[:, aim.aimed], aim.step[:, aim.aimed], rng)
-    trip = Trip(Air(draws, aim.layout, None), setting, aim.sent)
-    at_relay, at_end = (counts[1].astype(float) for counts in send(trip))
-    reached, squares = aim.judge(trip.decisions[hop])
+    transmission = Transmission(Air(draws, aim.layout, None), setting, aim.sent)
+    at_relay, at_end = (counts[1].astype(float) for counts in send(transmission))
+    reached, squares = aim.judge(transmission.decisions[hop])
     counted = (reached | ~aim.aimed) & (at_relay > 0 if hop == 0 else (at_relay == 0) & (at_end > 0))
 
     log_plain = np.minimum(aim.log_bound, 0.0)

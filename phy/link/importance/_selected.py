@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from phy._arrays import Int, Real
 from phy.blocks._bits import Frames, with_complementary
 from phy.blocks._constellation import least_distance
 from phy.blocks.allocation._equal_snr import EqualSnr
@@ -19,14 +18,15 @@ from phy.blocks.allocation._uniform import Uniform
 from phy.blocks.allocation._waterfilling import Waterfilling
 from phy.blocks.channels._fading import Fading
 from phy.blocks.channels._iid import IidChannel
+from phy.common._arrays import Int, Real
 from phy.link._slots import Layout, Ranking, lay_out, rank
 from phy.link._system import Setting, System
-from phy.link.importance._aim import Aim, choose, choose_aimed
-from phy.link.importance._fades import FewSubcarriers, Steady, TapEnergy
+from phy.link.importance._biased_densities import Family, draw_from_rows, mixture
+from phy.link.importance._biased_fading import FewSubcarriers, Steady, TapEnergy
+from phy.link.importance._competitors import Competitors
 from phy.link.importance._labels import Labels
+from phy.link.importance._proposal import BiasedFrames, choose, choose_aimed
 from phy.link.importance._ranked import Ranked
-from phy.link.importance._rivals import Rivals
-from phy.link.importance._tilts import Family, draw_from_rows, mixture
 
 _PILOT_SEED = 0
 _TEMPERING = (0.5, 0.75, 1.0)  # of each round's weights: the first rounds follow up what they saw only faintly
@@ -100,15 +100,15 @@ class SlotProposal:
         # Only the order of the subcarriers' numbers matters, and that is independent of the gains.
         return Ranking(gains, [n for hops in channels for n in [_shuffled(rng, *gains[0].shape)] * len(hops)])
 
-    def _rivals(self, drawn: _Drawn) -> Rivals:
-        return Rivals(self._system, self._setting, drawn.layout, self._hop, drawn.sent)
+    def _rivals(self, drawn: _Drawn) -> Competitors:
+        return Competitors(self._system, self._setting, drawn.layout, self._hop, drawn.sent)
 
-    def draw(self, rng: np.random.Generator, frames: int) -> Aim:
+    def draw(self, rng: np.random.Generator, frames: int) -> BiasedFrames:
         drawn = self._draw(rng, frames)
         rivals = self._rivals(drawn)
         step, log_bound = rivals.draw(rng)
         aimed = choose_aimed(rng, log_bound, frames)
-        return Aim(drawn.layout, drawn.sent, drawn.log_ratio, log_bound, aimed, step, rivals.judge)
+        return BiasedFrames(drawn.layout, drawn.sent, drawn.log_ratio, log_bound, aimed, step, rivals.judge)
 
 
 def _shuffled(rng: np.random.Generator, count: int, frames: int) -> Int:

@@ -4,22 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from phy._arrays import Real
-from phy._parts import Context
 from phy.blocks._capacity import score_frames
+from phy.common._arrays import Real
 from phy.kernels._jit import summing_kernel
 from phy.link._statistics import mean_and_error, restored
 from phy.link._system import System
-from phy.link._tally import Cells, Ledger, Sums, Tally
-from phy.link._trip import Trip
+from phy.link._tally import Cells, ColumnSet, Sums, Tally
+from phy.link._transmission import Transmission
 from phy.link.measures._measure import Measure
-
-if TYPE_CHECKING:
-    from phy.link._plan import Plan
+from phy.parts._part import Context
 
 SUMS = ("capacity", "capacity_sq", "capacity_cutset", "capacity_cutset_sq", "starved", "outage")
 _MEANS = ("capacity", "capacity_cutset")
@@ -30,23 +27,26 @@ _SHARES = {"starved": "starved", "outage": "outage", "mean_selected": "selected"
 class Capacity(Measure):
     name, title, modulates = "capacity", "scored only", False
 
-    def check(self, plan: Plan, context: Context, system: System) -> None:
-        if not plan.scheme.has_powers:
-            context.warn(f'scheme = "{plan.scheme.name}" has no slot powers, so no capacity; measure "information"')
+    def check(self, system: System, context: Context) -> None:
+        if not system.scheme.has_powers:
+            context.warn(f'scheme = "{system.scheme.name}" has no slot powers, so no capacity; measure "information"')
 
 
-class Scores(Ledger):
+class Scores(ColumnSet):
     fields = ("selected", *SUMS)
     columns = ("capacity", "capacity_se", "capacity_cutset", "capacity_cutset_se", *_SHARES)
 
     @staticmethod
-    def run(trip: Trip, tally: Tally) -> None:
-        air, setting, block = trip.air, trip.setting, trip.air.system.block
-        pattern, powers = air.system.scheme.pattern(trip.sent), [p for p in trip.powers if p is not None]
+    def run(transmission: Transmission, tally: Tally) -> None:
+        air, setting, block = transmission.air, transmission.setting, transmission.air.system.block
+        pattern, powers = (
+            air.system.scheme.pattern(transmission.sent),
+            [p for p in transmission.powers if p is not None],
+        )
         assert pattern is not None
         scores = score_frames(air.true_gains, powers, pattern, setting.power, setting.outage_snr)
         samples = scores.reshape(4, -1, block).sum(axis=2) if block > 1 else scores
-        trip.samples["capacity"] = samples[0]
+        transmission.samples["capacity"] = samples[0]
         tally.add(SUMS, _sums(samples))
         tally["selected"] += scores.shape[1] * air.layout.gains.selected
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from phy._arrays import Int, Real
+from phy.common._arrays import Int, Real
 from phy.kernels._jit import summing_kernel
 from phy.link._statistics import Z95, ber_and_error, ber_interval, mean_and_error, restored
 from phy.link._tally import Cells, Sums, Tally
-from phy.link._trip import Trip
+from phy.link._transmission import Transmission
 from phy.link.measures._measure import Measure
 
 _SUMS = (
@@ -24,17 +24,26 @@ _COUNTS = (
 _RATES = ("ber", "ber_se", "ber_low", "ber_high", "hop1_ber", "index_ber", "fer", "bler", "goodput", "goodput_se")
 
 
-def send(trip: Trip) -> tuple[Int, Int]:
+def send(transmission: Transmission) -> tuple[Int, Int]:
     """Bits, bit errors and index bit errors, [3, sample], at the relay and at the end.
 
     The relay sends on what it decided, right or wrong, with the powers of that pattern.
     """
-    air, setting, scheme, code = trip.air, trip.setting, trip.air.system.scheme, trip.air.system.code
-    seen, counts = air.send(setting, 0, trip.sent, trip.powers[0]), []
+    air, setting, scheme, code = (
+        transmission.air,
+        transmission.setting,
+        transmission.air.system.scheme,
+        transmission.air.system.code,
+    )
+    seen, counts = air.send(setting, 0, transmission.sent, transmission.powers[0]), []
     for hop in range(air.system.hops):
         got = air.decide(setting, seen) if code is None else code.decode(seen)
-        trip.decisions.append(got)
-        counts.append(scheme.count_errors(trip.sent, got) if code is None else code.count_errors(trip.message, got))
+        transmission.decisions.append(got)
+        counts.append(
+            scheme.count_errors(transmission.sent, got)
+            if code is None
+            else code.count_errors(transmission.message, got)
+        )
         if hop + 1 < air.system.hops:
             seen = air.send(setting, hop + 1, got if code is None else code.encode(got))
     return counts[0], counts[-1]
@@ -54,10 +63,12 @@ class Errors(Measure):
     fields = (*_SUMS, "index_bits", "hop1_bit_errors")
     columns, whole = (*_COUNTS, *_RATES, "ebn0_db"), _COUNTS
 
-    def run(self, trip: Trip, tally: Tally) -> None:
-        system, (at_relay, at_end) = trip.air.system, send(trip)
-        index_bits = system.code.index_bits if system.code else system.scheme.index_bits(trip.air.layout.gains.selected)
-        trip.samples["bits"], trip.samples["bit_errors"] = at_end[:2]
+    def run(self, transmission: Transmission, tally: Tally) -> None:
+        system, (at_relay, at_end) = transmission.air.system, send(transmission)
+        index_bits = (
+            system.code.index_bits if system.code else system.scheme.index_bits(transmission.air.layout.gains.selected)
+        )
+        transmission.samples["bits"], transmission.samples["bit_errors"] = at_end[:2]
         tally.add(self.fields, (*_sums(*at_end), index_bits * at_end.shape[1], at_relay[1].sum()))
 
     def progress(self, sums: Sums, scored: bool, target_precision: float | None) -> tuple[Real, Real]:

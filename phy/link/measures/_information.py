@@ -4,21 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from phy._arrays import Real
-from phy._errors import InputError
-from phy._parts import Context
+from phy.common._arrays import Real
+from phy.common._errors import InputError
 from phy.link._statistics import mean_and_error, restored
 from phy.link._system import System
 from phy.link._tally import Cells, Sums, Tally
-from phy.link._trip import Trip
+from phy.link._transmission import Transmission
 from phy.link.measures._measure import Measure
-
-if TYPE_CHECKING:
-    from phy.link._plan import Plan
+from phy.parts._part import Context
 
 _HOPS = ("hop1_information", "hop2_information")
 
@@ -29,15 +26,15 @@ class Information(Measure):
     fields = tuple(hop + suffix for hop in _HOPS for suffix in ("", "_sq"))
     columns = tuple(name + suffix for name in ("information", *_HOPS) for suffix in ("", "_se"))
 
-    def check(self, plan: Plan, context: Context, system: System) -> None:
-        if not plan.csi.perfect:
-            raise InputError(f'measure = "information" needs csi = "perfect", not "{plan.csi.name}"')
+    def check(self, system: System, context: Context) -> None:
+        if not system.csi.perfect:
+            raise InputError(f'measure = "information" needs csi = "perfect", not "{system.csi.name}"')
         system.scheme.check_soft('measure = "information"', system.selected)
 
-    def run(self, trip: Trip, tally: Tally) -> None:
-        for hop in range(trip.air.system.hops):
-            seen = trip.air.send(trip.setting, hop, trip.sent, trip.powers[hop])
-            tally.add_samples(_HOPS[hop], trip.air.system.scheme.information(seen, trip.sent))
+    def run(self, transmission: Transmission, tally: Tally) -> None:
+        for hop in range(transmission.air.system.hops):
+            seen = transmission.air.send(transmission.setting, hop, transmission.sent, transmission.powers[hop])
+            tally.add_samples(_HOPS[hop], transmission.air.system.scheme.information(seen, transmission.sent))
 
     @classmethod
     def derive(cls, sums: Sums, cells: Cells) -> dict[str, Real]:

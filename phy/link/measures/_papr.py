@@ -7,16 +7,16 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from phy._arrays import Real
-from phy._kinds import Number
-from phy._parts import key
 from phy.blocks._envelope import papr
-from phy.link._air import Air
-from phy.link._nodes import grid_of, symbols_of
+from phy.common._arrays import Real
+from phy.link._link import Air
 from phy.link._statistics import mean_and_error, restored
 from phy.link._tally import Cells, Sums, Tally
-from phy.link._trip import Trip
+from phy.link._transceiver import grid_of, symbols_of
+from phy.link._transmission import Transmission
 from phy.link.measures._measure import Measure
+from phy.parts._kinds import Number
+from phy.parts._part import key
 
 _ROUNDING_DB = 1e-9  # a ratio that is exactly at the threshold, as a lone subcarrier's 0 dB, does not exceed it
 _MEASURED: WeakKeyDictionary[Air, dict[Any, Real]] = WeakKeyDictionary()  # so that a sweep of thresholds is cheap
@@ -32,11 +32,11 @@ class Papr(Measure):
         8.0, Number(0, 100), "a sweep of it is the usual CCDF", label="PAPR threshold", unit="dB", role="setting"
     )
 
-    def run(self, trip: Trip, tally: Tally) -> None:
-        air, setting = trip.air, trip.setting
+    def run(self, transmission: Transmission, tally: Tally) -> None:
+        air, setting = transmission.air, transmission.setting
         measured = _MEASURED.setdefault(air, {})
         if (sender := (setting.rule, setting.power)) not in measured:
-            symbols = symbols_of(air.system, setting, air.layout, 0, trip.sent, trip.powers[0])
+            symbols = symbols_of(air.system, setting, air.layout, 0, transmission.sent, transmission.powers[0])
             measured[sender] = 10 * np.log10(papr(grid_of(air.system, setting, air.layout, 0, symbols)))
         tally.add_samples("papr_db", measured[sender])
         tally["papr_exceeded"] += np.count_nonzero(measured[sender] > self.papr_threshold_db + _ROUNDING_DB)

@@ -1,0 +1,29 @@
+"""`phy.codebook`."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from phy.blocks._codewords import one_group
+from phy.common._arrays import Complex
+
+
+def codebook(scheme: str | ArrayLike = "classic", **keys: Any) -> Complex:
+    """The words [2^b, n] of a scheme with groups, with a mean energy of 1. Row i is sent for the bits of i.
+
+    The keys are `group`, `active`, `patterns` and `modulation`, as in `simulate`; for `scheme = "codebook"`, `codebook`
+    and `codebook_variable`. An array in place of the name is checked and scaled. More than 2^16 words are refused.
+
+    >>> codebook("dual_mode", group=4, active=2, modulation="qpsk").shape
+    (1024, 4)
+    """
+    if isinstance(path := keys.get("codebook"), str | os.PathLike):
+        from phy.blocks.schemes._codebook import read_book
+        from phy.readers import read_codebook
+
+        keys["codebook"] = read_book(read_codebook, Path(path).expanduser(), keys.get("codebook_variable")).given
+    return one_group(scheme, keys).words().copy()

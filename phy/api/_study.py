@@ -1,0 +1,118 @@
+"""A run from end to end: points go to the engine, and come back as rows."""
+
+import contextlib
+import signal
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from phy.common._errors import SimulationWarning
+from phy.common._text import tell
+from phy.engine import _runner
+from phy.engine._local import LocalWorkers
+from phy.engine._schedule import Schedule
+from phy.engine._state import State
+from phy.engine._track import Track
+from phy.engine._work import Goal, Source
+from phy.link._importance_limits import advice, doubts
+from phy.link._results import FIELDS
+from phy.link._theory import exact_values
+from phy.report._table import Row, make_rows
+from phy.scenario._points import Point
+
+_MOST_SHARING = 256  # points of one source; beyond that the shared draws are a negligible part of the work
+
+
+class Study:
+    def __init__(self, points: Sequence[Point], state: State | None = None, say: Callable[[str], None] = tell) -> None:
+        self.points, self._state, self._say = points, state, say
+        sharing: dict[tuple[int, int], list[int]] = {}
+        for i in sorted(range(len(points)), key=lambda i: points[i].setting.power):
+            sharing.setdefault((id(points[i].system), points[i].plan.seed), []).append(i)
+        sources, tracks = [], {}
+        groups = [
+            g[start : start + _MOST_SHARING] for g in sharing.values() for start in range(0, len(g), _MOST_SHARING)
+        ]
+        for group in groups:
+            system, plan = points[group[0]].system, points[group[0]].plan
+            settings, measures = zip(*((points[i].setting, points[i].plan.measure) for i in group))
+            sampler = plan.estimator.sampler(system, settings, measures)
+            sources.append(Source(sampler, plan.seed, system.batch_frames, len(FIELDS)))
+            for i in group:
+                goal = _goal(points[i])
+                tracks[i] = Track(goal, sources[-1], state.checkpoints(goal.fingerprint) if state else ())
+        self.tracks = [tracks[i] for i in range(len(points))]
+        self._schedule = Schedule(sources, [[tracks[i] for i in group] for group in groups])
+
+    @property
+    def finished(self) -> bool:
+        return all(track.stop for track in self.tracks)
+
+    def outdated(self) -> list[Point]:
+        """The points that are saved only as they were before a correction of their physics."""
+
+        def saved(fingerprint: str, point: Point) -> bool:
+            return self._state is not None and any(self._state.checkpoints(_name(fingerprint, point)))
+
+        return [p for p in self.points if any(saved(old, p) for old in p.former) and not saved(p.fingerprint, p)]
+
+    def run(
+        self, workers: int | None, client: Any, stopped: Callable[[], bool], on_progress: Callable[[float, float], None]
+    ) -> None:
+        backend: _runner.Backend
+        if client is None or self.finished:
+            backend = LocalWorkers(self._schedule.sources, workers)
+        else:
+            from phy.engine._cluster import ClusterWorkers
+
+            backend = ClusterWorkers(self._schedule.sources, client)
+        _runner.run(self._schedule, backend, self._state, stopped, on_progress)
+
+    def rows(self, which: Sequence[int] | None = None, theory_seconds: float = np.inf) -> list[Row]:
+        """The results so far. Exact values are left out once they have taken `theory_seconds`."""
+        which = range(len(self.points)) if which is None else which
+        deadline, given = time.monotonic() + theory_seconds, []
+        for i in which:
+            point = self.points[i]
+            exact = exact_values(point.plan, point.system, point.setting) if time.monotonic() < deadline else {}
+            given.append(
+                point.keys | exact | {"stop": self.tracks[i].stop or "interrupted", "fingerprint": point.fingerprint}
+            )
+        return make_rows(given, np.array([self.tracks[i].now.tally for i in which]))
+
+    def remark(self, rows: Sequence[Row]) -> None:
+        """Say what the rows of a finished run leave open."""
+        if short := sum(track.stop == "frames" and track.goal.has_target for track in self.tracks):
+            self._say(f"{short} of {len(rows)} points ran out of frames before their target; raise frames to reach it")
+        errorless = [(p.plan, p.system, p.setting) for p, row in zip(self.points, rows) if row["bit_errors"] == 0]
+        if notice := advice(errorless):
+            self._say(notice)
+        for doubt in doubts(rows):
+            warnings.warn(doubt, SimulationWarning, stacklevel=4)
+
+
+def _name(fingerprint: str, point: Point) -> str:
+    return f"{fingerprint}-{point.plan.seed}"
+
+
+def _goal(point: Point) -> Goal:
+    plan, name = point.plan, _name(point.fingerprint, point)
+    progress = plan.estimator.progress(plan.measure, plan.scheme.has_powers, plan.target_precision)
+    return Goal(name, point.keys["frames"], plan.target_errors, plan.target_precision, progress)
+
+
+@contextlib.contextmanager
+def deferring(*signals: int) -> Iterator[Callable[[], bool]]:
+    """Note these signals in place of acting on them, so that they never land between two steps of the bookkeeping."""
+    caught: list[int] = []
+    in_charge = signals if threading.current_thread() is threading.main_thread() else ()
+    handlers = {number: signal.signal(number, lambda number, _: caught.append(number)) for number in in_charge}
+    try:
+        yield lambda: bool(caught)
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)

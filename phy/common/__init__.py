@@ -1,0 +1,3 @@
+"""Errors, array checks, text and files. Internal."""
+
+__all__: list[str] = []

@@ -1,0 +1,141 @@
+"""What importance sampling does not cover. A kind of error that no tilt aims at would be missed, so it is refused."""
+
+from __future__ import annotations
+
+import bisect
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from phy.blocks._constellation import least_distance
+from phy.blocks.detection._decide import EXACT_SLOTS
+from phy.blocks.detectors._detector import Ml
+from phy.blocks.schemes._grouped import Grouped
+from phy.common._errors import InputError
+from phy.link._plan import Plan
+from phy.link._system import Setting, System
+from phy.link.importance._codewords import MOST_BITS
+from phy.link.importance._ranked import MOST_SHAPED, MOST_SINGLED, hides_slots, is_slotwise
+from phy.link.importance._subcarrier_wise import needs_no_list
+from phy.parts._part import OwnPart, Part
+
+# Any other rule may starve a slot on channels that no tilt aims at, as a trained network does.
+_ALLOCATIONS = ("uniform", "waterfilling", "equal_snr", "joint", "min_ber")
+_MOST_DB = 300  # above that, the noise is lost in the rounding of the signal
+_HIDDEN_DECADES, _HIDDEN_ORDER = 11, 4  # see `_most_db_with_hidden_slots`
+_ENOUGH = 30  # effective errors; with fewer, the standard error is itself a guess
+_MOST_TAPS = 10  # with more, errors need a flat response as much as a weak one, and the taps' energy misses that
+
+
+def obstacle_in_keys(plan: Plan) -> str | None:
+    """The first key that is not covered, as the user would write it."""
+    detector = plan.detector
+    covered: dict[str, tuple[Part | None, bool]] = {
+        "versus": (plan.versus, plan.versus is None),
+        "code": (plan.code, not plan.code.coded),
+        "csi": (plan.csi, plan.csi.perfect),
+        "detector": (detector, type(detector) is Ml or (detector.exact and not plan.scheme.varies)),
+        "selection": (plan.selection, not isinstance(plan.selection, OwnPart)),
+        "allocation": (plan.allocation, plan.allocation.name in _ALLOCATIONS),
+        "channel": (plan.channel, plan.channel.name in ("iid", "awgn", "multipath")),
+    }
+    for key, (part, is_covered) in covered.items():
+        if part is not None and not is_covered:
+            return f'{key} = "{part.own.name if isinstance(part, OwnPart) else part.name}"'
+    if plan.selected == "auto":
+        return 'selected = "auto"'
+    if plan.domain == "time":
+        return 'domain = "time"'
+    return next((f"{each.name} = {getattr(each, each.name):g}" for each in plan.impairments if each.acts), None)
+
+
+def obstacle(plan: Plan, system: System, setting: Setting) -> str | None:
+    """The same for sizes and combinations."""
+    scheme, selected, taps = system.scheme, system.selected or 0, system.radio.memory + 1
+    if system.waveform:
+        return f"cyclic_prefix = {system.prefix}, which is shorter than the channel's {taps} taps less one"
+    snr_db = 10 * math.log10(setting.power)
+    if (most := snr_db + max(plan.gains_db)) > _MOST_DB + 1e-9:
+        return f"snr_db plus a hop's gain = {most:.5g} dB, only up to {_MOST_DB}"
+    if isinstance(scheme, Grouped):
+        if scheme.word_bits <= MOST_BITS or needs_no_list(system):
+            return None
+        words = f"2^{scheme.word_bits} words in a group"
+        return f'scheme = "{scheme.name}" on channel = "{plan.channel.name}" with {words}, only up to 2^{MOST_BITS}'
+    if scheme.complementary and selected > EXACT_SLOTS:
+        return f'selected = {selected} with scheme = "{scheme.name}", only up to {EXACT_SLOTS}'
+    if selected == system.subcarriers or plan.channel.name == "awgn":
+        return None
+    if plan.channel.name == "multipath":
+        return _on_multipath(system, selected, taps)
+    if hides_slots(system, setting.rule) and snr_db > (most := _most_db_with_hidden_slots(system)) + 1e-9:
+        return f'snr_db = {snr_db:g} with allocation = "joint" on these two hops, only up to {most:g}'
+    if selected > MOST_SHAPED and not is_slotwise(system, setting.rule):
+        return f"selected = {selected} with this allocation, only up to {MOST_SHAPED} or all subcarriers"
+    if system.selection.centralized and selected > MOST_SINGLED and plan.hop1_gain_db > plan.hop2_gain_db + 10:
+        return f'selection = "centralized" with selected above {MOST_SINGLED} and hop 1 over 10 dB above hop 2'
+    return None
+
+
+def _most_db_with_hidden_slots(system: System) -> float:
+    """Far down, errors of hidden slots need the other slots' gains in one ratio on the two hops, which no tilt aims at.
+
+    Their share grows with the diversity order and with the depth. That is measured by the Chernoff bound of the weakest
+    slot at uniform power; at the limit, `ber` is about 1e-11 to 1e-16.
+    """
+    selected, means = system.ranked - 1, np.array([model.mean_gain for model in system.radio.models])
+    ranks = np.arange(selected, system.subcarriers + 1)
+    if len(ranks) <= _HIDDEN_ORDER:
+        return math.inf
+    mean = 1 / (1 / means).sum() if system.selection.centralized else means.min()
+    scale = mean * least_distance(system.scheme.modulation, True) ** 2 / (4 * selected) / ranks
+    tenths = range(-3000, 6000)
+    passed = bisect.bisect(tenths, _HIDDEN_DECADES, key=lambda tenth: np.log10(1 + 10 ** (tenth / 100) * scale).sum())
+    return tenths[passed - 1] / 10
+
+
+def _on_multipath(system: System, selected: int, taps: int) -> str | None:
+    if system.selection.centralized:
+        return 'selection = "centralized" on channel = "multipath", where parts of the band can fade alone'
+    if taps > _MOST_TAPS:
+        return f'selection on channel = "multipath" with taps = {taps}, only up to {_MOST_TAPS}'
+    if 2 * taps * selected > system.subcarriers:
+        limit = f"subcarriers/(2·taps) = {system.subcarriers / (2 * taps):.3g}"
+        return (
+            f'selected = {selected} on channel = "multipath", only up to {limit}, as parts of the band can fade alone'
+        )
+    return None
+
+
+def refuse(cause: str | None) -> None:
+    if cause is not None:
+        raise InputError(f'estimator = "importance" does not cover {cause}; use estimator = "plain"')
+
+
+def advice(errorless: Sequence[tuple[Plan, System, Setting]]) -> str | None:
+    """The notice for plain points that ended without errors."""
+    count = sum(obstacle_in_keys(point[0]) is None and obstacle(*point) is None for point in errorless)
+    return f'{_points(count)} ended without errors; estimator = "importance" reaches such rates' if count else None
+
+
+def doubts(rows: Sequence[Mapping[str, Any]]) -> list[str]:
+    """The warnings for the rows of a finished run."""
+    weighted = [row for row in rows if row["effective_errors"] is not None]
+    empty = [row for row in weighted if row["ber"] is None]
+    few = [row for row in weighted if row["ber"] is not None and row["effective_errors"] < _ENOUGH]
+    causes = (
+        (few, f"fewer than {_ENOUGH} effective errors, too few to trust ber or its interval; run more frames"),
+        (empty, "an empty ber: the frames are too few, or the rate is below 1e-308, the range of a double"),
+    )
+    return [
+        f"{_points(len(some))} ({'from ' * (len(some) > 1)}snr_db = {min(row['snr_db'] for row in some):g}) ended with "
+        + cause
+        for some, cause in causes
+        if some
+    ]
+
+
+def _points(count: int) -> str:
+    return "1 point" if count == 1 else f"{count} points"

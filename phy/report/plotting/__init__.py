@@ -1,0 +1,3 @@
+"""Figures of results and of channel files. Internal."""
+
+__all__: list[str] = []

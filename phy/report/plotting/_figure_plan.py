@@ -1,0 +1,188 @@
+"""What a figure shows: which rows make which curve, in which panel, and under which name. It draws nothing."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from phy.common._errors import InputError, SimulationWarning
+from phy.common._text import printable
+from phy.report._curves import PROBABILITIES, Curve, curve
+from phy.report._differences import (
+    distinct,
+    grouped,
+    is_number,
+    settles,
+    split,
+    swept_key,
+    telling_keys,
+    values,
+    with_defaults,
+)
+from phy.report._table import COLUMNS, KEY_COLUMNS, Row
+from phy.report._words import phrase, quantity
+from phy.report.plotting._legends import Namer, rate_text, subtitle, with_rates
+from phy.report.plotting._roles import Roles, assign, leading_keys
+from phy.scenario._keys import POWER_KEYS
+
+Labels = Sequence[str] | Mapping[Any, str] | None
+_MOST_CURVES = 200
+# Cells that are added to the rows, to be treated like keys: the y column, its words, and a level line's name.
+_COLUMN, _Y, _LEVEL = "<column>", "<y>", "<level>"
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One curve. If it lacks the x key, it is one point whose x is NaN, and is drawn as a level line."""
+
+    data: Curve
+    column: str
+    name: str
+    panel: tuple[int, int]
+    colour: int
+    style: int
+
+
+@dataclass(frozen=True)
+class FigurePlan:
+    x: str
+    columns: list[list[str]]  # on the y axis of each row of panels
+    titles: list[list[str]]  # of the panels
+    traces: list[Trace]
+    factors: tuple[dict[int, str], dict[int, str]] | None  # names of colours and of styles, if that is a shorter legend
+    named: bool  # whether the curves need a legend
+    baseline: str  # what a ratio is taken to
+    subtitle: str
+
+
+def arrange(rows: Sequence[Row], ys: Sequence[str], x: str | None, labels: Labels, one_panel: bool) -> FigurePlan:
+    rows, x = _drawable(with_defaults(rows), ys, x)
+    along = x if x in (*KEY_COLUMNS, *POWER_KEYS) else _along(rows, x)
+    rows, keys = _with_levels(*split(rows, along), x)
+    if (count := len(distinct(rows, keys)) * len(ys)) > _MOST_CURVES:
+        raise InputError(f"{count} curves are too many for one figure; plot at most {_MOST_CURVES}")
+    leading = leading_keys(rows, keys)
+    roles = _roles(rows, leading, ys, one_panel)
+    name = Namer(rows, leading, labels if isinstance(labels, Mapping) else {})
+    versus = {row["versus"] for row in rows if row.get("versus")}
+    baseline = name([{"allocation": versus.pop()}], ["allocation"]) if len(versus) == 1 else "baseline"
+
+    rows = [
+        row | {_Y: quantity(y)[0], _COLUMN: y} for row in with_rates(rows, keys) for y in ys if is_number(row.get(y))
+    ]
+    places = [distinct(rows, role) for role in roles]
+    said = _said(rows, [*keys, _Y], roles, one_y=len(ys) == 1)
+    panels = grouped(rows, roles.down + roles.across)
+    titles = [[name(panels.get(i + j, [{}]), said.down + said.across) for j in places[1]] for i in places[0]]
+    columns = [[y for (y,) in distinct(group, [_COLUMN])] for group in grouped(rows, roles.down).values()]
+
+    def place(row: Row) -> list[int]:
+        return [found.index(values(row, role)) for found, role in zip(places, roles)]
+
+    drawn = [row for row in rows if not _is_baseline(row)] or rows
+    kinds = grouped(drawn, roles.colour + roles.style).values()
+    in_legend = [key for key in (*keys, _Y) if key in said.colour + said.style] or ["scheme", "allocation"]
+    nameless = f"with {quantity(x)[0]}" if _LEVEL in keys else "simulated"
+    names = _listed(labels, [name(kind, in_legend, rate_text(kind)) or nameless for kind in kinds])
+    traces = []
+    for text, kind in zip(names, kinds):
+        for points in grouped(kind, roles.down + roles.across).values():
+            points.sort(key=lambda row: row[along] if is_number(row.get(along)) else 0)
+            y, (i, j, colour, style) = points[0][_COLUMN], place(points[0])
+            traces.append(Trace(curve(points, x, y), y, text, (i, j), colour, style))
+
+    factors = None
+    colours, styles = grouped(drawn, roles.colour), grouped(drawn, roles.style)
+    rates_fit = all(rate_text(kind) == rate_text(colours[values(kind[0], roles.colour)]) for kind in kinds)
+    if len(kinds) > len(colours) + len(styles) and rates_fit and not isinstance(labels, Sequence):
+        factors = (
+            {place(group[0])[2]: name(group, said.colour, rate_text(group)) for group in colours.values()},
+            {place(group[0])[3]: name(group, said.style) for group in styles.values()},
+        )
+    name.check_all_used()
+    return FigurePlan(x, columns, titles, traces, factors, bool(roles.colour or labels), baseline, subtitle(rows))
+
+
+def _drawable(rows: list[Row], ys: Sequence[str], x: str | None) -> tuple[list[Row], str]:
+    """The rows that have something to show, and the x axis. Only a missing key makes a level line."""
+    for y in ys:
+        if not any(is_number(row.get(y)) for row in rows):
+            raise InputError(f"no row has a number for {y}; choose another column")
+    kept = [row for row in rows if any(is_number(row.get(y)) for y in ys)]
+    if x is None:
+        ccdf = ys[0] == "papr_exceeded" and len(distinct(kept, ["papr_threshold_db"])) > 1
+        x = "papr_threshold_db" if ccdf else swept_key(kept)
+    if not any(is_number(row.get(x)) for row in kept):
+        raise InputError(f"no row has a number for both {ys[0]} and {x}; choose another column")
+    if x in POWER_KEYS or x not in KEY_COLUMNS:
+        kept = [row for row in kept if is_number(row.get(x))]
+    drawn = set(map(id, kept))
+    lost = [row for row in rows if id(row) not in drawn and row.get("frames") != 0]
+    if lost and not all(y.endswith(("_theory", "_bound")) for y in ys):
+        first = Namer(rows, [], {})(lost[:1], telling_keys(rows))
+        lacking = x if any(is_number(lost[0].get(y)) for y in ys) else " or ".join(ys)
+        message = f"{len(lost)} of {len(rows)} rows have no {lacking} and are not drawn, such as {first}"
+        warnings.warn(message, SimulationWarning, stacklevel=5)
+    return kept, x
+
+
+def _along(rows: Sequence[Row], x: str) -> str:
+    """Against a result, or a column of the user's, curves run along the key that it follows from."""
+    keys = telling_keys(rows)
+    if x not in COLUMNS and not settles(rows, [*keys, "seed"], x):
+        return x  # the user's column is a key in its own right
+    numeric = [key for key in keys if all(is_number(row.get(key)) for row in rows)]
+    return next((key for key in numeric if settles(rows, [key], x)), swept_key(rows))
+
+
+def _with_levels(rows: list[Row], keys: list[str], x: str) -> tuple[list[Row], list[str]]:
+    """Name the level lines by their x key, where that is a word such as "auto", or nothing else sets them apart."""
+    named = [row | {_LEVEL: None if is_number(row.get(x)) else phrase(x, row.get(x))} for row in rows]
+    if settles(named, keys, _LEVEL):
+        named = [row if isinstance(row.get(x), str) else row | {_LEVEL: None} for row in named]
+    if not any(row[_LEVEL] for row in named):
+        return rows, keys
+    place = sum(key in KEY_COLUMNS[: KEY_COLUMNS.index(x)] for key in keys)
+    return named, [*keys[:place], _LEVEL, *keys[place:]]
+
+
+def _kind(column: str) -> str:
+    """Columns of one kind can share an axis."""
+    return "share" if column in PROBABILITIES else quantity(column)[1] or column
+
+
+def _roles(rows: Sequence[Row], keys: list[str], ys: Sequence[str], one_panel: bool) -> Roles:
+    """Several columns are line styles if they can share an axis, and else rows of panels."""
+    stacked = not one_panel and len({_kind(y) for y in ys}) > 1
+    roles = assign(rows, keys, sides=0 if one_panel else 2 - stacked, styled=len(ys) == 1 or stacked)
+    if stacked:
+        return roles._replace(down=[_Y])
+    return roles if len(ys) == 1 else roles._replace(style=[_Y]) if roles.colour else roles._replace(colour=[_Y])
+
+
+def _said(rows: Sequence[Row], keys: Sequence[str], roles: Roles, one_y: bool) -> Roles:
+    """The keys that are named with each role: its own, and those that come along with them."""
+    said = Roles([], [], [], [])
+    for key in keys:
+        if key != _Y or not (one_y or _Y in roles.down):
+            homes = [i for i, role in enumerate(roles) if key in role]
+            homes += [i for i, role in enumerate(roles) if role and settles(rows, role, key)]
+            (said[homes[0]] if homes else said.colour).append(key)
+    return said
+
+
+def _is_baseline(row: Row) -> bool:
+    """Whether this is a ratio of a point to itself, which the line at 1 stands for."""
+    own = row.get("versus") is not None and row.get("allocation") == row["versus"] and not row.get("floor")
+    return own and row[_COLUMN].endswith("_ratio")
+
+
+def _listed(labels: Labels, names: list[str]) -> list[str]:
+    if labels is None or isinstance(labels, Mapping):
+        return names
+    if len(labels) == 1 and len(names) > 1:
+        labels = [text.strip() for text in str(labels[0]).split(",")]  # as typed on a command line
+    if len(labels) != len(names):
+        listed = "; ".join(names[:6]) + "; ..." * (len(names) > 6)
+        raise InputError(f"{len(labels)} labels for {len(names)} curves, which are in this order: {listed}")
+    return [printable(str(text)) for text in labels]
