@@ -50,8 +50,9 @@ def dataset(scenario: str | os.PathLike[str] | None = None, /, **keys: Any) -> D
     for batch, length in batched(frames, system.batch_frames):
         draws = Draws(system, partial(stream, point.plan.seed, batch), length)
         (transmission,) = Batch(draws).transmissions(point.setting)
-        seen = transmission.air.send(point.setting, 0, transmission.sent, transmission.powers[0])
-        y, h, power = detector_inputs(scheme, seen, partial(transmission.air.phases, 0))
+        link = transmission.network.hops[0]
+        seen = link.send(point.setting, transmission.sent, transmission.powers[0])
+        y, h, power = detector_inputs(scheme, seen, link.phases)
         pieces.append((y, h, scheme.row_bits(transmission.sent)))
     y, h, bits = map(np.concatenate, zip(*pieces))
     return Dataset(y, h, bits, power)

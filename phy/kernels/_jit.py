@@ -42,6 +42,7 @@ class _KeyedFiles:
     """Numba's cache files, each with its own key inside: signature, kind of processor and sources.
 
     Numba numbers the files, so two processes that compile at the same moment can file one's code under the other's key.
+    A damaged file, such as an empty one after a full disk, counts as missing and is written again.
     """
 
     def __init__(self, files: Any) -> None:
@@ -51,7 +52,12 @@ class _KeyedFiles:
         self._files.save(key, (key, data))
 
     def load(self, key: Any) -> Any:
-        entry = self._files.load(key)
+        try:
+            entry = self._files.load(key)
+        except Exception:  # unpickling a damaged file can raise anything
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
         return entry[1] if entry is not None and entry[0] == key else None
 
 

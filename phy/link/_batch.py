@@ -12,7 +12,7 @@ from phy.blocks.allocation._uniform import Uniform
 from phy.blocks.allocation._waterfilling import Waterfilling
 from phy.common._arrays import Real
 from phy.link._draws import Draws
-from phy.link._link import Air
+from phy.link._network import Network
 from phy.link._results import AT, FIELDS
 from phy.link._slots import lay_out
 from phy.link._system import Purpose, Setting, Streams, System
@@ -42,8 +42,8 @@ class Sampler:
 class Batch:
     def __init__(self, draws: Draws) -> None:
         self._draws, self._system = draws, draws.system
-        self._airs: list[Air] = []
-        self._airs_made_for: object = None
+        self._networks: list[Network] = []
+        self._networks_made_for: object = None
         self._baselines: dict[tuple[Setting, Measure], tuple[Tally, dict[str, Real]]] = {}
 
     def run(self, settings: list[Setting], measures: list[Measure]) -> Real:
@@ -74,11 +74,11 @@ class Batch:
         }
         if not (floors and system.selected and system.scheme.has_powers and system.knows_channels):
             return set()
-        (air,) = self.airs(settings[0])
-        pattern = system.scheme.pattern(air.random_frames)
+        (network,) = self.networks(settings[0])
+        pattern = system.scheme.pattern(network.random_frames)
         assert pattern is not None
         columns = np.array([(settings[p].power, floor, settings[p].outage_snr) for p, floor in floors.items()]).T.copy()
-        sums = score_sweep(air.layout.gains, pattern, system.selection.centralized, *columns)
+        sums = score_sweep(network.layout.gains, pattern, system.selection.centralized, *columns)
         tallies[np.array(list(floors))[:, None], _SCORED_TOGETHER] = sums
         tallies[list(floors), AT["selected"]] = self._draws.frames * system.selected
         return set(floors)
@@ -105,25 +105,23 @@ class Batch:
         samples = {name: np.empty(self._draws.frames // self._system.block) for name in transmissions[0].samples}
         for transmission in transmissions:
             for name, values in transmission.samples.items():
-                samples[name][
-                    slice(None) if transmission.air.layout.frames is None else transmission.air.layout.frames
-                ] = values
+                samples[name][transmission.network.layout.places] = values
         return tally, samples
 
     def transmissions(self, setting: Setting) -> list[Transmission]:
         if self._system.code:
-            return [Transmission(air, setting, *self._coded) for air in self.airs(setting)]
-        return [Transmission(air, setting, air.random_frames) for air in self.airs(setting)]
+            return [Transmission(network, setting, *self._coded) for network in self.networks(setting)]
+        return [Transmission(network, setting, network.random_frames) for network in self.networks(setting)]
 
-    def airs(self, setting: Setting) -> list[Air]:
+    def networks(self, setting: Setting) -> list[Network]:
         """Select once, and again only where the setting has a say: through `auto`, or the pilots' power."""
         system, draws = self._system, self._draws
         depends_on = setting if system.selected is None else setting.power if system.csi.uses_power else ()
-        if depends_on != self._airs_made_for:
-            ranking, known = draws.ranking(setting.power)
-            self._airs = [Air(draws, layout, known) for layout in lay_out(system, setting, ranking)]
-            self._airs_made_for = depends_on
-        return self._airs
+        if depends_on != self._networks_made_for:
+            ranking, states = draws.ranking(setting.power)
+            self._networks = [Network(draws, layout, states) for layout in lay_out(system, setting, ranking)]
+            self._networks_made_for = depends_on
+        return self._networks
 
     @cached_property
     def _coded(self) -> tuple[Any, Any]:

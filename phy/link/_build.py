@@ -15,6 +15,7 @@ from phy.common._errors import InputError
 from phy.link._importance_limits import obstacle, obstacle_in_keys, refuse
 from phy.link._plan import Plan
 from phy.link._system import Setting, System
+from phy.link.relaying._df import DecodeAndForward
 from phy.parts._part import Context
 
 
@@ -30,6 +31,7 @@ def build_system(plan: Plan, context: Context) -> System:
     system = System(
         scheme=scheme,
         radio=radio,
+        relaying=DecodeAndForward(),
         selected=selected,
         selection=plan.selection,
         by_index=plan.pairing == "index",

@@ -1,7 +1,5 @@
 """What importance sampling does not cover. A kind of error that no tilt aims at would be missed, so it is refused."""
 
-from __future__ import annotations
-
 import bisect
 import math
 from collections.abc import Mapping, Sequence

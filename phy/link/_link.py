@@ -1,19 +1,21 @@
-"""What the channels do to the frames of one layout: as a waveform, or slot by slot."""
+"""A link: one transmitter, its channel and one receiver. Frames cross it as a waveform, or slot by slot."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from phy.blocks._gains import Gains
+from phy.blocks._gains import HopGains
 from phy.blocks._ofdm import Signal, ofdm_demodulate
 from phy.blocks.channels._channel import Channel
 from phy.blocks.channels._propagation import propagate
 from phy.blocks.detection._combining import combine_slots, norm
 from phy.blocks.detection._hypotheses import Observation
-from phy.common._arrays import Complex, Int, Real, take_frames
+from phy.common._arrays import Complex, Real, take_frames
 from phy.kernels._jit import kernel
-from phy.link._draws import Channels, Draws, Knowledge
+from phy.link._draws import ChannelState, LinkDraws
 from phy.link._slots import Layout
 from phy.link._system import Setting, System
 from phy.link._transceiver import grid_of, observe, on_slots, phases_of, symbols_of
@@ -41,89 +43,85 @@ def _slot_by_slot(x: Complex, h: Complex | Real, noise: Complex) -> Complex:
     return z
 
 
-class Air:
-    """The frames of a layout, with their true channels and their noise. `known` is None if the nodes know those."""
+@dataclass(eq=False)
+class Link:
+    """It carries the frames of one layout, on the subcarriers of one hop."""
 
-    def __init__(self, draws: Draws, layout: Layout, known: Knowledge | None) -> None:
-        self.draws, self._known = draws, known
-        self.system, self.layout = draws.system, layout
+    system: System
+    layout: Layout
+    hop: int
+    draws: LinkDraws
+    state: ChannelState | None  # None where only the gains were drawn
 
-    def _responses(self, channels: Channels) -> list[list[Complex]]:
-        return [[self.layout.response(hop, each) for each in antennas] for hop, antennas in enumerate(channels)]
+    def send(self, setting: Setting, frames: Any, powers: Real | None = None) -> Observation:
+        """What the receiver has of these frames. Without `powers`, the transmitter allocates them."""
+        return self.carry(setting, symbols_of(self.system, setting, self.layout, self.hop, frames, powers))
 
-    @cached_property
-    def _true_responses(self) -> list[list[Complex]]:
-        return self._responses(self.draws.channels)
+    def carry(self, setting: Setting, symbols: Complex, preceding: Callable[[], Complex] | None = None) -> Observation:
+        """IFFT and cyclic prefix, channel, noise and FFT for symbols [slot, frame]; or where it is exact, h·x + noise.
 
-    @cached_property
-    def _known_responses(self) -> list[list[Complex]]:
-        return self._true_responses if self.system.csi.perfect else self._responses(self._detecting)
-
-    @property
-    def _detecting(self) -> Channels:
-        return self.draws.channels if self._known is None else self._known.detecting
-
-    @cached_property
-    def true_gains(self) -> Gains:
-        if self._known is None:
-            return self.layout.gains
-        return Gains([norm(antennas) ** 2 for antennas in self._true_responses], self.layout.gains.complementary)
-
-    @cached_property
-    def _seen_responses(self) -> list[Complex] | list[Real]:
-        """The true h on each hop's slots, as the receiver's combining leaves it."""
-        if self.system.csi.perfect:
-            return [hop.root for hop in self.true_gains.hops]
-        return [combine_slots(true, known) for true, known in zip(self._true_responses, self._known_responses)]
-
-    @cached_property
-    def _present(self) -> list[Real] | list[None]:
-        """‖ĥ‖ on each hop's slots, where that is not what they were selected by."""
-        if self.system.radio.outdate is None:
-            return [None] * self.system.hops
-        return [norm(antennas) for antennas in self._known_responses]
-
-    @cached_property
-    def random_frames(self) -> Any:
-        """What the source sends when there is no code."""
-        return self._frames(self.draws.words)
-
-    def _frames(self, words: Int) -> Any:
-        scheme = self.system.scheme
-        rows = scheme.random_rows(self.layout.gains.slots)
-        return scheme.random_frames(take_frames(words[:rows], self.layout.frames))
-
-    def send(self, setting: Setting, hop: int, frames: Any, powers: Real | None = None) -> Observation:
-        """Send frames over one hop. Without `powers`, the transmitter allocates them."""
-        symbols = symbols_of(self.system, setting, self.layout, hop, frames, powers)
+        `preceding` gives the symbols that were sent just before, if they are not random frames of the scheme.
+        """
         if self.system.waveform:
-            z = self._as_waveform(setting, hop, symbols)
+            z = self._as_waveform(setting, symbols, preceding or (lambda: self.preceding_symbols(setting)))
         else:
-            noise = take_frames(self.draws.slot_noise[hop][: len(symbols)], self.layout.frames)
-            z = _slot_by_slot(symbols, self._seen_responses[hop], noise)
-        return observe(self.system, setting, self.layout, hop, z, self._present[hop])
+            noise = take_frames(self.draws.slot_noise[: len(symbols)], self.layout.frames)
+            z = _slot_by_slot(symbols, self._seen_response, noise)
+        return observe(self.system, setting, self.layout, self.hop, z, self._present)
 
-    def decide(self, setting: Setting, seen: Observation) -> Any:
-        return setting.detector.decide(self.system.scheme, seen, lambda: self.phases(seen.hop))
+    def preceding_symbols(self, setting: Setting) -> Complex:
+        """The symbols of random frames, whose echoes a short cyclic prefix lets in."""
+        frames = self.layout.random_frames(self.system.scheme, self.draws.preceding_words)
+        return symbols_of(self.system, setting, self.layout, self.hop, frames)
 
-    def phases(self, hop: int) -> Complex:
-        if self.layout.numbers:
-            return phases_of(self.layout, hop, self._detecting[hop])
-        return take_frames(self.draws.phases(hop)[: self.layout.gains.slots], self.layout.frames)
+    def phases(self) -> Complex:
+        """e^(jφ) of the h that the receiver works with, [slot, frame]."""
+        if self.state:
+            return phases_of(self.layout, self.hop, self.state.detecting)
+        return take_frames(self.draws.phases()[: self.layout.gains.slots], self.layout.frames)
 
-    def _as_waveform(self, setting: Setting, hop: int, symbols: Complex) -> Complex:
-        system, layout = self.system, self.layout
-        quiet = setting.power * self.true_gains.hops[hop].peak < _SINGLE_PRECISION_SNR
-        dtype = np.complex64 if quiet else np.complex128
+    @cached_property
+    def true_gains(self) -> HopGains:
+        if self.system.knows_channels:
+            return self.layout.gains.hops[self.hop]
+        return HopGains(norm(self._true_responses) ** 2)
+
+    @cached_property
+    def _true_responses(self) -> list[Complex]:
+        assert self.state
+        return [self.layout.response(self.hop, channel) for channel in self.state.true]
+
+    @cached_property
+    def _known_responses(self) -> list[Complex]:
+        assert self.state
+        if self.system.csi.perfect:
+            return self._true_responses
+        return [self.layout.response(self.hop, channel) for channel in self.state.detecting]
+
+    @cached_property
+    def _seen_response(self) -> Complex | Real:
+        """The true h on the slots, as the receiver's combining leaves it."""
+        if self.system.csi.perfect:
+            return self.true_gains.root
+        return combine_slots(self._true_responses, self._known_responses)
+
+    @cached_property
+    def _present(self) -> Real | None:
+        """‖ĥ‖ on the slots, where that is not what they were selected by."""
+        return None if self.system.radio.outdate is None else norm(self._known_responses)
+
+    def _as_waveform(self, setting: Setting, symbols: Complex, preceding: Callable[[], Complex]) -> Complex:
+        system, layout, hop, state = self.system, self.layout, self.hop, self.state
+        assert state
+        dtype = np.complex64 if setting.power * self.true_gains.peak < _SINGLE_PRECISION_SNR else np.complex128
         before = None
-        if system.prefix < system.radio.models[hop].taps - 1:
-            echo = symbols_of(system, setting, layout, hop, self._frames(self.draws.preceding_words[hop]))
-            before = Signal(grid_of(system, setting, layout, hop, echo.astype(dtype)), system.prefix)
+        if system.prefix < self.draws.model.taps - 1:
+            before = Signal(grid_of(system, setting, layout, hop, preceding().astype(dtype)), system.prefix)
         grid = grid_of(system, setting, layout, hop, symbols.astype(dtype))
         signal = Signal(grid, system.prefix, before, unused=system.prefix)
-        antennas = zip(self.draws.channels[hop], self.draws.sample_noise[hop])
-        grids = [self._through(signal, layout.channel(channel), layout.rows(noise)) for channel, noise in antennas]
-        return on_slots(layout, hop, grids, self._detecting[hop])
+        antennas = zip(state.true, self.draws.sample_noise)
+        grids = [self._through(signal, layout.channel(channel), noise[layout.places]) for channel, noise in antennas]
+        return on_slots(layout, hop, grids, state.detecting)
 
     def _through(self, signal: Signal, channel: Channel, noise: Complex) -> Complex:
         """The subcarriers [frame, N] that one antenna receives."""

@@ -21,20 +21,19 @@ class Modem:
         self._system, self._setting = system, setting
         self._known = [Channel(system.subcarriers, response=responses[:, hop]) for hop in range(system.hops)]
         self._layouts = lay_out(system, setting, rank(system, [channel.gains for channel in self._known]))
-        self._places = [slice(None) if layout.frames is None else layout.frames for layout in self._layouts]
         self.selected = np.empty(len(responses), np.int64)  # each frame's S
-        for layout, places in zip(self._layouts, self._places):
-            self.selected[places] = layout.gains.selected
+        for layout in self._layouts:
+            self.selected[layout.places] = layout.gains.selected
 
     def grid(self, hop: int, frames: Any) -> Complex:
         """What is sent on all subcarriers, [frame, N]."""
         system, setting = self._system, self._setting
         grid = np.empty((len(self.selected), system.subcarriers), complex)
-        for layout, places in zip(self._layouts, self._places):
+        for layout in self._layouts:
             own = frames
             if layout.frames is not None:
                 own = some_frames(Frames(*(array[: layout.gains.slots] for array in frames)), layout.frames)
-            grid[places] = grid_of(system, setting, layout, hop, symbols_of(system, setting, layout, hop, own))
+            grid[layout.places] = grid_of(system, setting, layout, hop, symbols_of(system, setting, layout, hop, own))
         return grid
 
     def modulate(self, hop: int, frames: Any) -> Complex:
@@ -46,9 +45,9 @@ class Modem:
             return self._decide(self._layouts[0], hop, samples)
         shape = (self._system.ranked, len(self.selected))
         frames = Frames(np.zeros(shape, bool), np.zeros(shape, np.uint8))
-        for layout, places in zip(self._layouts, self._places):
-            for whole, part in zip(frames, self._decide(layout, hop, samples[places])):
-                whole[: len(part), places] = part
+        for layout in self._layouts:
+            for whole, part in zip(frames, self._decide(layout, hop, samples[layout.places])):
+                whole[: len(part), layout.places] = part
         return frames
 
     def _decide(self, layout: Layout, hop: int, samples: Complex) -> Any:

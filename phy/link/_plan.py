@@ -1,7 +1,5 @@
 """A point as typed parts: the keys of the link as a whole, and the choice of each part."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any, Literal
 

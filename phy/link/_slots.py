@@ -7,6 +7,7 @@ import numpy as np
 from phy.blocks._gains import Gains
 from phy.blocks._selection import pair_by_index
 from phy.blocks.channels._channel import Channel, response_at
+from phy.blocks.schemes._scheme import F, Scheme
 from phy.common._arrays import Complex, Int, Real, take_frames
 from phy.kernels._jit import kernel
 from phy.link._system import Setting, System
@@ -28,9 +29,14 @@ class Layout:
     numbers: list[Int]  # each hop's subcarriers, [slot, frame]
     gains: Gains  # as the nodes know them
 
-    def rows(self, array: Complex) -> Complex:
-        """These frames' part of an array [frame, ...]."""
-        return array if self.frames is None else array[self.frames]
+    @property
+    def places(self) -> Int | slice:
+        """The index of these frames in an array [frame, ...]."""
+        return slice(None) if self.frames is None else self.frames
+
+    def random_frames(self, scheme: Scheme[F], words: Int) -> F:
+        """These frames with random bits, from the batch's random words."""
+        return scheme.random_frames(take_frames(words[: scheme.random_rows(self.gains.slots)], self.frames))
 
     def response(self, hop: int, channel: Channel) -> Complex:
         """The response of the batch's channel on these frames' slots, [slot, frame]."""

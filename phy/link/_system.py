@@ -17,13 +17,14 @@ from phy.blocks.detectors._detector import Detector
 from phy.blocks.impairments._impairment import Radio
 from phy.blocks.schemes._scheme import Scheme
 from phy.link._coding import FrameCode
+from phy.link.relaying._protocol import Relaying
 from phy.parts._part import OwnPart
 
 Streams = Callable[[int], np.random.Generator]  # a batch's generator for each purpose
 
 
 class Purpose(IntEnum):
-    """What a random stream is for. The second hop's is one higher, and each further antenna's `ANTENNA` higher."""
+    """What a random stream is for. Each further antenna's is `ANTENNA` higher, and `link_streams` numbers the links."""
 
     BITS = 0
     CHANNEL = 1
@@ -36,6 +37,13 @@ class Purpose(IntEnum):
     WEIGHTED = 15  # all that importance sampling draws
     TRAINING = 1000  # added to any of these, so that no run ever sees what was trained on
     ANTENNA = 2000
+    LINK = 10_000_000
+
+
+def link_streams(streams: Streams, link: int) -> Streams:
+    """The streams of one link. The first two hops keep the numbers with which released runs were drawn."""
+    offset = link if link < 2 else link * Purpose.LINK
+    return lambda purpose: streams(purpose + offset)
 
 
 @dataclass(frozen=True)
@@ -44,6 +52,7 @@ class System:
 
     scheme: Scheme[Any]
     radio: Radio
+    relaying: Relaying
     selected: int | None  # None: chosen for each frame
     selection: Selection
     by_index: bool

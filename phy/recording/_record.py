@@ -118,8 +118,8 @@ def _send(point: Point, payload: bytes) -> Iterator[_Chunk]:
     last = [np.zeros((1, system.subcarriers), complex)] * system.hops
     for batch in itertools.count():
         draws = Draws(system, partial(stream, point.keys["seed"], batch), system.batch_frames)
-        known = draws.knowledge(setting.power).detecting
-        responses = np.stack([channel.response for (channel,) in known], axis=1).astype("<c8")
+        known = [link.state(setting.power).detecting[0] for link in draws.links]
+        responses = np.stack([channel.response for channel in known], axis=1).astype("<c8")
         modem = Modem(system, setting, responses)  # as rounded for the file, so that `decode` selects alike
         pieces, numbers = [], list[int]()
         while len(bits) and len(numbers) < draws.frames:
@@ -131,11 +131,11 @@ def _send(point: Point, payload: bytes) -> Iterator[_Chunk]:
         modem = modem if used == draws.frames else Modem(system, setting, responses[:used])
         frames = type(piece)(*(np.ascontiguousarray(np.concatenate(arrays, axis=1)) for arrays in zip(*pieces)))
         waveforms = []
-        for hop, (channel,) in enumerate(draws.channels):
+        for hop, link in enumerate(draws.links):
             grid = modem.grid(hop, frames)
             signal = Signal(grid, system.prefix, Signal(np.concatenate([last[hop], grid[:-1]]), system.prefix))
-            noise = draws.sample_noise[hop][0][:used]
-            waveforms += [signal.samples, arrive(system, signal, channel._take(np.arange(used)), noise)]
+            channel, noise = link.channels[0]._take(np.arange(used)), link.sample_noise[0][:used]
+            waveforms += [signal.samples, arrive(system, signal, channel, noise)]
             last[hop] = grid[-1:]
             frames = modem.demodulate(hop, waveforms[-1]) if hop + 1 < system.hops else frames
         yield _Chunk(responses[:used], waveforms, np.array(numbers))

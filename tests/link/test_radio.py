@@ -179,26 +179,26 @@ def test_every_combination_equals_a_plain_twin_on_the_same_draws(radio, hop):
     (point,) = Builder(lambda notice: None).points(load(None, keys))
     system, setting = point.system, point.setting
     draws = Draws(system, partial(stream, 0, 0), 6)
-    known = draws.knowledge(setting.power)
+    states = [link.state(setting.power) for link in draws.links]
     for transmission in Batch(draws).transmissions(setting):
-        air, layout = transmission.air, transmission.air.layout
-        seen = air.send(setting, hop, transmission.sent)
-        before = air._frames(draws.preceding_words[hop])
+        link, layout = transmission.network.hops[hop], transmission.network.layout
+        seen = link.send(setting, transmission.sent)
+        before = layout.random_frames(system.scheme, link.draws.preceding_words)
         symbols = np.array([symbols_of(system, setting, layout, hop, frames) for frames in (transmission.sent, before)])
         for column, frame in enumerate(range(6) if layout.frames is None else layout.frames):
-            gains = np.array([sum(abs(c.response[frame]) ** 2 for c in antennas) for antennas in known.selecting])
+            gains = np.array([sum(abs(c.response[frame]) ** 2 for c in state.selecting) for state in states])
             ranked = np.argsort(-(gains.min(axis=0) if keys["selection"] == "centralized" else gains[hop]))
             slots = ranked[: layout.gains.slots] if system.scheme.selects else np.arange(8)
             grids = np.zeros((2, 8), complex)
             grids[:, slots] = symbols[:, :, column]
-            y = np.array(list(plain_hop(keys, *grids, draws.channels[hop], draws.sample_noise[hop], frame)))[:, slots]
-            h = np.array([channel.response[frame, slots] for channel in known.detecting[hop]])
-            true = [np.fft.fft(np.mean([taps_at(c, frame, m) for m in range(8)], 0), 8) for c in draws.channels[hop]]
+            y = np.array(list(plain_hop(keys, *grids, states[hop].true, link.draws.sample_noise, frame)))[:, slots]
+            h = np.array([channel.response[frame, slots] for channel in states[hop].detecting])
+            true = [np.fft.fft(np.mean([taps_at(c, frame, m) for m in range(8)], 0), 8) for c in states[hop].true]
             size = np.linalg.norm(h, axis=0)
             assert seen.z[:, column] == pytest.approx((h.conj() * y).sum(axis=0) / size, abs=1e-4)
             assert seen.root[:, column] == pytest.approx(size)
             assert seen.gains.hops[hop].values[:, column] == pytest.approx(gains[hop, slots])
-            assert air.true_gains.hops[hop].values[:, column] == pytest.approx(np.sum(np.abs(true) ** 2, axis=0)[slots])
+            assert link.true_gains.values[:, column] == pytest.approx(np.sum(np.abs(true) ** 2, axis=0)[slots])
 
 
 @pytest.mark.parametrize(

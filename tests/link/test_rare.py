@@ -10,10 +10,10 @@ import pytest
 
 import phy
 from phy.link._draws import Draws
-from phy.link._link import Air
+from phy.link._network import Network
 from phy.link._slots import lay_out, rank
 from phy.link._transmission import Transmission
-from phy.link.measures._errors import send
+from phy.link.measures._errors import errors_of
 from phy.scenario._points import Builder
 from phy.scenario._scenario import load
 
@@ -140,8 +140,10 @@ def with_any_fades(keys, rng, frames=8192, batches=30):
         gains = rng.exponential(np.where(rng.random(shape) < share, rng.choice(small, shape), means))
         ratios = 1 - share + share * means * np.mean([np.exp(gains / means - gains / m) / m for m in small], axis=0)
         (layout,) = lay_out(system, point.setting, rank(system, list(gains)))
-        air = Air(Draws(system, lambda purpose: rng, frames), layout, None)
-        values.append(send(Transmission(air, point.setting, air.random_frames))[1][1] / ratios.prod(axis=(0, 2)))
+        network = Network(Draws(system, lambda purpose: rng, frames), layout, None)
+        values.append(
+            errors_of(Transmission(network, point.setting, network.random_frames))[1][1] / ratios.prod(axis=(0, 2))
+        )
     values = np.concatenate(values) / system.scheme.mean_bits(system.selected)
     return values.mean(), values.std() / math.sqrt(len(values))
 

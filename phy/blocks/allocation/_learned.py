@@ -4,8 +4,6 @@ Each slot's features go through a layer, are joined by their mean over the activ
 result is one logit for each hop, added to that of `equal_snr`. A softmax over the active slots spends the budget.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """A user's channel: a function, or a `ChannelModel`. It is not normalised, and the hop's gain multiplies it."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from typing import Any

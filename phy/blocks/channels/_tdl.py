@@ -4,8 +4,6 @@ Delays are no whole samples, and no pulse is cut off to make taps of them. An OF
 delayed copy is known exactly at any instant.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from typing import NamedTuple

@@ -4,8 +4,6 @@ Each gives every subcarrier a metric, picks the activation pattern with the larg
 the symbols on its active subcarriers.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any, cast
 

@@ -1,7 +1,5 @@
 """A user's detector: a function from rows of y and h to bits."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 

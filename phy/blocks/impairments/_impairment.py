@@ -1,7 +1,5 @@
 """What an impairment is: a change to the ideal radio, made where its key is not at its default."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import ClassVar

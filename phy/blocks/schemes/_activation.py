@@ -1,7 +1,5 @@
 """The keys `active` and `patterns`: in each group, the index bits choose a combination of k subcarriers."""
 
-from __future__ import annotations
-
 import itertools
 import math
 import re

@@ -1,7 +1,5 @@
 """The paper's scheme: an index bit switches each selected slot, and the complementary one stands in for all zeros."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """A user's codebook: an array [word, subcarrier], given as it is or in a file. Row i is sent for the bits of i."""
 
-from __future__ import annotations
-
 import hashlib
 import os
 from collections.abc import Callable, Collection, Iterable

@@ -4,8 +4,6 @@ A word's bits are its index bits and then its symbols' labels, most significant 
 are compared by position. Nothing here depends on what the words look like.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """What a scheme is: a way to put bits on slots, and to get them back. Arrays are [slot, frame] throughout."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from typing import ClassVar, Generic, Self, TypeVar
 

@@ -14,7 +14,7 @@ from phy.blocks.allocation._joint import Joint
 from phy.blocks.channels._fading import Fading
 from phy.common._arrays import Complex, Real
 from phy.link._draws import Draws
-from phy.link._link import Air
+from phy.link._network import Network
 from phy.link._results import AT, FIELDS
 from phy.link._system import Purpose, Setting, Streams, System
 from phy.link._tally import Tally
@@ -23,7 +23,7 @@ from phy.link.importance._codewords import WordProposal
 from phy.link.importance._proposal import BiasedFrames, Proposal, energy
 from phy.link.importance._selected import SlotProposal
 from phy.link.importance._subcarrier_wise import SubcarrierProposal, needs_no_list
-from phy.link.measures._errors import send
+from phy.link.measures._errors import errors_of
 from phy.link.measures._weighted import Weighted
 
 
@@ -77,10 +77,10 @@ def _weigh(
     from scipy.special import erfcx
 
     draws = Draws(system, lambda purpose: rng, len(aim.aimed))
-    noise = draws.slot_noise[hop]
+    noise = draws.links[hop].slot_noise
     noise[:, aim.aimed] = beyond_the_middle(noise[:, aim.aimed], aim.step[:, aim.aimed], rng)
-    transmission = Transmission(Air(draws, aim.layout, None), setting, aim.sent)
-    at_relay, at_end = (counts[1].astype(float) for counts in send(transmission))
+    transmission = Transmission(Network(draws, aim.layout, None), setting, aim.sent)
+    at_relay, at_end = (counts[1].astype(float) for counts in errors_of(transmission))
     reached, squares = aim.judge(transmission.decisions[hop])
     counted = (reached | ~aim.aimed) & (at_relay > 0 if hop == 0 else (at_relay == 0) & (at_end > 0))
 

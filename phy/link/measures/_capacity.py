@@ -1,7 +1,5 @@
 """The scores, which every point of a scheme with slot powers has; `capacity` is the measure that adds nothing."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -38,17 +36,17 @@ class Scores(ColumnSet):
 
     @staticmethod
     def run(transmission: Transmission, tally: Tally) -> None:
-        air, setting, block = transmission.air, transmission.setting, transmission.air.system.block
+        network, setting, block = transmission.network, transmission.setting, transmission.system.block
         pattern, powers = (
-            air.system.scheme.pattern(transmission.sent),
+            network.system.scheme.pattern(transmission.sent),
             [p for p in transmission.powers if p is not None],
         )
         assert pattern is not None
-        scores = score_frames(air.true_gains, powers, pattern, setting.power, setting.outage_snr)
+        scores = score_frames(network.true_gains, powers, pattern, setting.power, setting.outage_snr)
         samples = scores.reshape(4, -1, block).sum(axis=2) if block > 1 else scores
         transmission.samples["capacity"] = samples[0]
         tally.add(SUMS, _sums(samples))
-        tally["selected"] += scores.shape[1] * air.layout.gains.selected
+        tally["selected"] += scores.shape[1] * network.layout.gains.selected
 
     @classmethod
     def derive(cls, sums: Sums, cells: Cells) -> dict[str, Real]:

@@ -24,29 +24,10 @@ _COUNTS = (
 _RATES = ("ber", "ber_se", "ber_low", "ber_high", "hop1_ber", "index_ber", "fer", "bler", "goodput", "goodput_se")
 
 
-def send(transmission: Transmission) -> tuple[Int, Int]:
-    """Bits, bit errors and index bit errors, [3, sample], at the relay and at the end.
-
-    The relay sends on what it decided, right or wrong, with the powers of that pattern.
-    """
-    air, setting, scheme, code = (
-        transmission.air,
-        transmission.setting,
-        transmission.air.system.scheme,
-        transmission.air.system.code,
-    )
-    seen, counts = air.send(setting, 0, transmission.sent, transmission.powers[0]), []
-    for hop in range(air.system.hops):
-        got = air.decide(setting, seen) if code is None else code.decode(seen)
-        transmission.decisions.append(got)
-        counts.append(
-            scheme.count_errors(transmission.sent, got)
-            if code is None
-            else code.count_errors(transmission.message, got)
-        )
-        if hop + 1 < air.system.hops:
-            seen = air.send(setting, hop + 1, got if code is None else code.encode(got))
-    return counts[0], counts[-1]
+def errors_of(transmission: Transmission) -> tuple[Int, Int]:
+    """Send the frames. Count bits, bit errors and index bit errors [3, sample] at the first and the last receiver."""
+    at_end = transmission.count_errors(transmission.send())
+    return (transmission.count_errors(transmission.decisions[0]) if len(transmission.decisions) > 1 else at_end), at_end
 
 
 def ebn0_db(sums: Sums, cells: Cells) -> Real:
@@ -64,9 +45,11 @@ class Errors(Measure):
     columns, whole = (*_COUNTS, *_RATES, "ebn0_db"), _COUNTS
 
     def run(self, transmission: Transmission, tally: Tally) -> None:
-        system, (at_relay, at_end) = transmission.air.system, send(transmission)
+        system, (at_relay, at_end) = transmission.system, errors_of(transmission)
         index_bits = (
-            system.code.index_bits if system.code else system.scheme.index_bits(transmission.air.layout.gains.selected)
+            system.code.index_bits
+            if system.code
+            else system.scheme.index_bits(transmission.network.layout.gains.selected)
         )
         transmission.samples["bits"], transmission.samples["bit_errors"] = at_end[:2]
         tally.add(self.fields, (*_sums(*at_end), index_bits * at_end.shape[1], at_relay[1].sum()))

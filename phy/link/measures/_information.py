@@ -1,7 +1,5 @@
 """`information`: the mean of log2 p(y | bits)/p(y) on each hop, and of those the smaller, over the number of hops."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -32,9 +30,9 @@ class Information(Measure):
         system.scheme.check_soft('measure = "information"', system.selected)
 
     def run(self, transmission: Transmission, tally: Tally) -> None:
-        for hop in range(transmission.air.system.hops):
-            seen = transmission.air.send(transmission.setting, hop, transmission.sent, transmission.powers[hop])
-            tally.add_samples(_HOPS[hop], transmission.air.system.scheme.information(seen, transmission.sent))
+        for hop, link in enumerate(transmission.network.hops):
+            seen = link.send(transmission.setting, transmission.sent, transmission.powers[hop])
+            tally.add_samples(_HOPS[hop], transmission.system.scheme.information(seen, transmission.sent))
 
     @classmethod
     def derive(cls, sums: Sums, cells: Cells) -> dict[str, Real]:

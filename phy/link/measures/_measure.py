@@ -1,7 +1,5 @@
 """What a measure is: a quantity that is computed from a batch's frames, with the result columns that report it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import ClassVar
 

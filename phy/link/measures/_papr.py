@@ -9,7 +9,7 @@ import numpy as np
 
 from phy.blocks._envelope import papr
 from phy.common._arrays import Real
-from phy.link._link import Air
+from phy.link._network import Network
 from phy.link._statistics import mean_and_error, restored
 from phy.link._tally import Cells, Sums, Tally
 from phy.link._transceiver import grid_of, symbols_of
@@ -19,7 +19,7 @@ from phy.parts._kinds import Number
 from phy.parts._part import key
 
 _ROUNDING_DB = 1e-9  # a ratio that is exactly at the threshold, as a lone subcarrier's 0 dB, does not exceed it
-_MEASURED: WeakKeyDictionary[Air, dict[Any, Real]] = WeakKeyDictionary()  # so that a sweep of thresholds is cheap
+_MEASURED: WeakKeyDictionary[Network, dict[Any, Real]] = WeakKeyDictionary()  # so that a sweep of thresholds is cheap
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,11 +33,11 @@ class Papr(Measure):
     )
 
     def run(self, transmission: Transmission, tally: Tally) -> None:
-        air, setting = transmission.air, transmission.setting
-        measured = _MEASURED.setdefault(air, {})
+        network, setting = transmission.network, transmission.setting
+        measured = _MEASURED.setdefault(network, {})
         if (sender := (setting.rule, setting.power)) not in measured:
-            symbols = symbols_of(air.system, setting, air.layout, 0, transmission.sent, transmission.powers[0])
-            measured[sender] = 10 * np.log10(papr(grid_of(air.system, setting, air.layout, 0, symbols)))
+            symbols = symbols_of(network.system, setting, network.layout, 0, transmission.sent, transmission.powers[0])
+            measured[sender] = 10 * np.log10(papr(grid_of(network.system, setting, network.layout, 0, symbols)))
         tally.add_samples("papr_db", measured[sender])
         tally["papr_exceeded"] += np.count_nonzero(measured[sender] > self.papr_threshold_db + _ROUNDING_DB)
 
