@@ -11,6 +11,7 @@ from phy.common._errors import InputError
 from phy.link._plan import FACTS
 from phy.link._results import restore
 from phy.report._csv import read_results
+from phy.report._differences import is_number
 from phy.report._table import KEY_COLUMNS, THEORY, Row, make_rows
 from phy.scenario._keys import PLACE_KEYS, STOP_KEYS, is_set
 
@@ -20,21 +21,31 @@ _SAME_POINT = tuple(key for key in KEY_COLUMNS if key not in (*STOP_KEYS, "seed"
 def merge(paths: Sequence[Path]) -> list[Row]:
     """A row for each point in the files, with the counts of all its seeds."""
     groups: dict[tuple[Any, ...], list[tuple[Path, Row]]] = {}
-    origins: dict[tuple[Any, ...], tuple[Path, str]] = {}
+    origins: dict[tuple[Any, ...], tuple[Path, set[str]]] = {}
     for path in paths:
         for row in read_results(path):
             _tally(path, row)
             keys = [(key, row[key]) for key in _SAME_POINT if is_set(key, row[key])]
-            first, fingerprint = origins.setdefault(tuple(keys), (path, row["fingerprint"]))
-            if fingerprint != row["fingerprint"]:
+            first, fingerprints = origins.setdefault(
+                tuple((key, _rounded(value)) for key, value in keys), (path, set())
+            )
+            if first == path:
+                fingerprints.add(row["fingerprint"])
+            elif row["fingerprint"] not in fingerprints:
                 raise InputError(
                     f"{first} and {path} have the same keys at snr_db = {row['snr_db']:g}, but other channel data, "
                     "weights or functions, or another version of the model; their counts cannot be added"
                 )
-            identity = (fingerprint, *(pair for pair in keys if pair[0] not in PLACE_KEYS))
-            groups.setdefault(identity, []).append((path, row))
+            # The fingerprint stands for the numbers, whose last digits a spreadsheet may have dropped.
+            names = [(key, value) for key, value in keys if key not in PLACE_KEYS and not is_number(value)]
+            groups.setdefault((row["fingerprint"], *names), []).append((path, row))
     tallies = np.array([sum(_tally(*each) for each in group) for group in groups.values()])
     return make_rows([_shared(group) for group in groups.values()], tallies)
+
+
+def _rounded(value: Any) -> Any:
+    """To fewer digits than a spreadsheet keeps."""
+    return float(f"{value:.7g}") if isinstance(value, float) else value
 
 
 def _tally(path: Path, row: Row) -> Real:

@@ -2,6 +2,9 @@
 
 A rate may be as small as 1e-308, so the squares span more than a double does. They are kept in two fields, one for
 ordinary values and one for tiny values that are magnified first. The split is fixed, so all tallies add up.
+
+Weights can exceed 1, and so can the estimate of a rate that is close to 1. It is then reported as 1, and the column
+`weighted_…` keeps the sum as it is, so that merged seeds have no bias.
 """
 
 from collections.abc import Mapping
@@ -33,6 +36,7 @@ class Weighted(ColumnSet):
         "ber_high",
         "effective_errors",
         "ebn0_db",
+        *(f"weighted_{rate}" for rate in _RATES),
     )
 
     @staticmethod
@@ -54,13 +58,14 @@ class Weighted(ColumnSet):
         out["ber_low"], out["ber_high"] = _interval(out["ber"], out["ber_se"])
         for rate in _RATES[1:]:
             out[rate], out[f"{rate}_se"], _ = _estimate(sums, rate)
-        return out
+        return out | {name: np.minimum(out[name], 1.0) for name in (*_RATES, "ber_low", "ber_high")}
 
     @classmethod
     def restore(cls, row: Mapping[str, Any], samples: float) -> dict[str, float]:
         sums: dict[str, float] = {}
         for rate in _RATES:
             mean = row[rate] if row["effective_errors"] and rate != "hop1_ber" else row.get(rate, 0.0)
+            mean = row.get(f"weighted_{rate}", samples) / samples if mean == 1 else mean
             error = row[f"{rate}_se"] if mean and samples > 1 else 0.0
             length = np.hypot(error * np.sqrt(samples - 1), mean) * np.sqrt(samples)
             sums |= zip(_fields(rate), (mean * samples, *_squares(np.array([length]))))
