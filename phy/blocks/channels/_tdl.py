@@ -6,6 +6,7 @@ delayed copy is known exactly at any instant.
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -69,7 +70,10 @@ class TdlChannel(Fading):
             )
         self._powers, self._direct = self.mean_gain * np.array(profile.powers), np.eye(1, len(profile.powers))[0]
         self._sight, self._turning = math.sqrt(self.mean_gain * profile.sight), True
-        self._tones = np.exp(-2j * np.pi * np.outer(self._delays, np.fft.fftfreq(subcarriers)))  # [path, N]
+
+    @property
+    def _tones(self) -> Complex:
+        return _tones(self.subcarriers, *self._delays.tolist())
 
     def _realise(self, paths: Complex) -> Channel:
         return _Delayed(self, paths)
@@ -77,6 +81,12 @@ class TdlChannel(Fading):
     def _modes(self, powers: Real, sight: float) -> tuple[Real, Complex]:
         vectors, singular, _ = np.linalg.svd(self._tones.T * np.sqrt(powers + sight**2 * self._direct), False)
         return singular**2, vectors
+
+
+@lru_cache(maxsize=8)
+def _tones(subcarriers: int, *delays: float) -> Complex:
+    """Each path's response, [path, N]. The models do not keep it, since a sweep may have thousands of them."""
+    return np.exp(-2j * np.pi * np.outer(delays, np.fft.fftfreq(subcarriers)))
 
 
 class _Delayed(Channel):

@@ -56,6 +56,7 @@ def _times(subcarriers: int) -> Real:
     return (np.arange(-subcarriers, subcarriers) - (subcarriers - 1) / 2) / subcarriers
 
 
+@lru_cache(maxsize=8)  # the models do not keep their shapes, since a sweep may have thousands of them
 def _shapes(subcarriers: int, doppler: float) -> tuple[float, Real]:
     """The variance of a unit path's mean, and the shapes [shape, sample] at `_times`.
 
@@ -88,11 +89,19 @@ class MovingChannel(Reshaped):
     def __init__(self, model: ChannelModel, doppler: float) -> None:
         super().__init__(model)
         check_range("doppler", doppler, 0, 1)
-        size, self._amplitudes = self.subcarriers, np.sqrt(self._powers)
-        kept, self._shapes = _shapes(size, doppler)
-        turn = np.exp(2j * np.pi * _SIGHT_SHIFT * doppler * self._turning * _times(size))
-        steady = float(turn[size:].mean().real)
-        self._powers, self._sight, self._sight_shape = kept * self._powers, steady * self._sight, turn / steady
+        self._doppler, self._amplitudes = doppler, np.sqrt(self._powers)
+        self._powers = _shapes(self.subcarriers, doppler)[0] * self._powers
+        self._sight *= self._sight_shape()[0]
+
+    @property
+    def _shapes(self) -> Real:
+        return _shapes(self.subcarriers, self._doppler)[1]
+
+    def _sight_shape(self) -> tuple[float, Complex]:
+        """The mean of a unit line of sight over the frame, and its shape at `_times`, scaled for that mean."""
+        turn = np.exp(2j * np.pi * _SIGHT_SHIFT * self._doppler * self._turning * _times(self.subcarriers))
+        steady = float(turn[self.subcarriers :].mean().real)
+        return steady, turn / steady
 
     def draw(self, rng: np.random.Generator, frames: int) -> Channel:
         mean = super().draw(rng, frames)
@@ -118,7 +127,7 @@ class _Moving(Channel):
         model, (scattered, steady) = self._model, self._parts
         first = self._mean if steady is None else model._realise(scattered)
         still = list(zip(model._shapes, (first, *map(model._realise, self._others))))
-        return still if steady is None else [*still, (model._sight_shape, model._realise(steady))]
+        return still if steady is None else [*still, (model._sight_shape()[1], model._realise(steady))]
 
     def _carry(self, signal: Signal) -> Complex:
         total = np.zeros((len(signal.grid), signal.prefix + self.subcarriers), signal.grid.dtype)
