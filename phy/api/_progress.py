@@ -25,6 +25,9 @@ class _Progress:
 
     def headline(self, done: float, left: float) -> str:
         now = time.monotonic()
+        if self._study.finished:
+            points = f"{len(self._study.exact)} of {len(self._study.tracks)} points done"
+            return f"{self._name}: computing exact values and bounds, {points}, {duration(now - self.started)} so far"
         self._history.append((now, done))
         then, done_then = self._history[0]
         speed = min(max((done - done_then) / (now - then), 0.5), 1e4) if now - then > 1 else 1.0

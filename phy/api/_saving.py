@@ -1,20 +1,23 @@
 """A run that is saved: its results, and beside them the state from which it goes on."""
 
 import contextlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from phy.api._study import Study, deferring
 from phy.common._errors import RunError
-from phy.common._files import prepare_outputs
+from phy.common._files import prepare_outputs, protect
 from phy.engine._state import State, sole_writer
 from phy.link._results import FIELDS
+from phy.parts._kinds import Location
 from phy.report._csv import write_results
 from phy.report._curves import column_name
 from phy.report._table import Row
 from phy.scenario._points import Point
 from phy.scenario._scenario import Scenario, blaming
+
+_LAST_THEORY_SECONDS = 0.3  # for the exact values that a stopped run has not computed yet
 
 
 def figure_columns(scenario: Scenario) -> tuple[str | list[str] | None, str | None]:
@@ -24,10 +27,16 @@ def figure_columns(scenario: Scenario) -> tuple[str | list[str] | None, str | No
         return y[0] if y and len(y) == 1 else y, column_name(scenario.x, "x") if scenario.x else None
 
 
+def input_files(points: Iterable[Point]) -> set[Path]:
+    """The channel files, codebooks and weights that these points name."""
+    return {value.path for point in points for value in point.given.values() if isinstance(value, Location)}
+
+
 @contextlib.contextmanager
 def saved_study(points: Sequence[Point], results: Path, fresh: bool, say: Callable[[str], None]) -> Iterator[Study]:
     """The study, taken up where it was left. No other run can write these results meanwhile."""
     saved = results.with_suffix(".state")
+    protect(input_files(points), results)
     prepare_outputs(results.parent, results.name, saved.name)
     with sole_writer(results):
         study = Study(points, State(saved, FIELDS, fresh), say)
@@ -59,7 +68,7 @@ def run_and_write(
                     study.run(workers, client, stopped, on_progress)
         except RunError as error:
             failure = error
-        rows = study.rows() if study.finished and not stopped() else study.rows(theory_seconds=0.3)
+        rows = study.rows(theory_seconds=_LAST_THEORY_SECONDS)
         try:
             if results is not None and (any(row["frames"] for row in rows) or not results.exists()):
                 write_results(results, rows)

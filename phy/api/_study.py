@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from phy.common._errors import SimulationWarning
+from phy.common._heartbeat import heartbeat, only_while
 from phy.common._text import tell
 from phy.engine import _runner
 from phy.engine._local import LocalWorkers
@@ -25,6 +26,7 @@ from phy.report._table import Row, make_rows
 from phy.scenario._points import Point
 
 _MOST_SHARING = 256  # points of one source; beyond that the shared draws are a negligible part of the work
+_TICK_SECONDS = 0.25  # between reports of progress while exact values are computed
 
 
 class Study:
@@ -47,6 +49,7 @@ class Study:
                 tracks[i] = Track(goal, sources[-1], state.checkpoints(goal.fingerprint) if state else ())
         self.tracks = [tracks[i] for i in range(len(points))]
         self._schedule = Schedule(sources, [[tracks[i] for i in group] for group in groups])
+        self.exact: dict[int, dict[str, float]] = {}  # by point: the exact values and bounds that are computed so far
 
     @property
     def finished(self) -> bool:
@@ -60,6 +63,11 @@ class Study:
 
         return [p for p in self.points if any(saved(old, p) for old in p.former) and not saved(p.fingerprint, p)]
 
+    def save(self) -> None:
+        """Write the state now. For a fresh run this drops all that was saved before."""
+        if self._state is not None:
+            self._state.save(last=True)
+
     def run(
         self, workers: int | None, client: Any, stopped: Callable[[], bool], on_progress: Callable[[float, float], None]
     ) -> None:
@@ -71,14 +79,33 @@ class Study:
 
             backend = ClusterWorkers(self._schedule.sources, client)
         _runner.run(self._schedule, backend, self._state, stopped, on_progress)
+        due = time.monotonic() + _TICK_SECONDS
+
+        def go_on() -> bool:
+            nonlocal due
+            if time.monotonic() >= due:
+                on_progress(*self._schedule.work())
+                due = time.monotonic() + _TICK_SECONDS
+            return not stopped()
+
+        self._find_exact(range(len(self.points)), go_on)
+
+    def _find_exact(self, which: Sequence[int], go_on: Callable[[], bool]) -> None:
+        """A union bound can take a minute, so `go_on` is also asked while one is computed."""
+        with only_while(go_on):
+            for i in which:
+                if i not in self.exact:
+                    heartbeat()
+                    point = self.points[i]
+                    self.exact[i] = exact_values(point.plan, point.system, point.setting)
 
     def rows(self, which: Sequence[int] | None = None, theory_seconds: float = np.inf) -> list[Row]:
-        """The results so far. Exact values are left out once they have taken `theory_seconds`."""
+        """The results so far. Exact values that are still missing after `theory_seconds` are left out."""
         which = range(len(self.points)) if which is None else which
         deadline, given = time.monotonic() + theory_seconds, []
+        self._find_exact(which, lambda: time.monotonic() < deadline)
         for i in which:
-            point = self.points[i]
-            exact = exact_values(point.plan, point.system, point.setting) if time.monotonic() < deadline else {}
+            point, exact = self.points[i], self.exact.get(i, {})
             given.append(
                 point.keys | exact | {"stop": self.tracks[i].stop or "interrupted", "fingerprint": point.fingerprint}
             )

@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from phy.cli._options import SCENARIO, Assignments, Functions
+from phy.common._files import protect
 from phy.common._text import printable, tell
 
 
@@ -41,6 +42,7 @@ def decode(
     from phy.recording import _decode
     from phy.scenario._ideas import load_functions
 
+    protect(functions or [], out)
     print(printable(_decode.decode(folder, out, tell, load_functions(functions or []))))
 
 

@@ -4,10 +4,11 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
+from phy.api._saving import input_files
 from phy.blocks._gains import Gains
 from phy.common._arrays import one_of
 from phy.common._errors import InputError, require_extra
-from phy.common._files import prepare_outputs
+from phy.common._files import prepare_outputs, protect
 from phy.common._text import duration, printable, tell
 from phy.engine._work import stream
 from phy.link._draws import Draws
@@ -34,6 +35,7 @@ def train(source: str | None, assignments: Sequence[str], objective: str, steps:
         )
     if first["scheme"] != "adaptive" or first["selected"] == "auto" or not points[0].system.knows_channels:
         raise InputError('train needs scheme = "adaptive", perfect and present knowledge, and a number for selected')
+    protect([*input_files(points), *([Path(source)] if source else [])], out)
     prepare_outputs(out.parent, out.name)
 
     from phy.tf._training import Task, fit

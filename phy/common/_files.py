@@ -4,7 +4,7 @@ import codecs
 import contextlib
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from phy.common._errors import InputError, RunError
@@ -60,6 +60,14 @@ def prepare_outputs(folder: Path, *names: str) -> None:
         raise InputError(f"{folder}: cannot write to this folder ({cause}); choose another with --out") from None
     if blocked:
         raise InputError(f"{blocked[0]}: is not a regular file, so it cannot be replaced; choose another --out")
+
+
+def protect(inputs: Iterable[Path], *outputs: Path) -> None:
+    """Refuse to write over a file that is read, under whatever name or link it is reached."""
+    for source in filter(os.path.exists, inputs):
+        for output in filter(os.path.exists, outputs):
+            if output.samefile(source):
+                raise InputError(f"{output} is an input of this command, and would be replaced; choose another --out")
 
 
 @contextlib.contextmanager

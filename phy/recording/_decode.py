@@ -13,7 +13,7 @@ import numpy as np
 from phy.blocks.impairments import IMPAIRMENTS
 from phy.common._arrays import Complex, Int
 from phy.common._errors import InputError, RunError, SimulationWarning
-from phy.common._files import prepare_outputs, read_text, reading, replacing
+from phy.common._files import prepare_outputs, protect, read_text, reading, replacing
 from phy.common._text import shown
 from phy.link._modem import Modem
 from phy.link._plan import FACTS
@@ -35,6 +35,9 @@ def decode(folder: Path, out: Path, say: Callable[[str], None], named: Mapping[s
     manifest = _read_manifest(folder / MANIFEST)
     point, count = _receiver(folder, manifest["keys"], named), packet_count(manifest["bytes"])
     with open_recording(folder / f"hop{point.system.hops}-rx") as recording:
+        beside = [folder / name for name in (MANIFEST, CHANNELS, WEIGHTS, CODEBOOK, recording.dataset) if name]
+        protect([*beside, *folder.glob("*.sigmf*")], out)
+        _find_start(recording, manifest["frames"] * (point.system.prefix + point.system.subcarriers))
         received = _Received(point, recording, folder / CHANNELS, manifest["frames"])
         _check_rate(recording, stated_rate(folder / f"hop{point.system.hops}-tx"), received.samples_written)
         prepare_outputs(out.parent, out.name)
@@ -96,6 +99,19 @@ class _Received:
             bits.append(own_bits.copy())
             lengths.append(own_lengths)
         return find_packets(np.concatenate(bits), np.cumsum(np.concatenate(lengths)), marker)
+
+
+def _find_start(recording: Recording, samples_written: int) -> None:
+    """The frames begin with the first capture, unless the file has room for nothing but the frames."""
+    if recording.first_capture and recording.samples == samples_written:
+        warnings.warn(
+            f"{recording.name}: its first capture starts at sample {recording.first_capture:,}, but the file has only "
+            "as many samples as were sent, so it is read from sample 0",
+            SimulationWarning,
+            stacklevel=2,
+        )
+    else:
+        recording.skip_to_first_capture()
 
 
 def _check_rate(recording: Recording, sent: float | None, samples_written: int) -> None:

@@ -44,20 +44,28 @@ class Recording:
         dataset = fields.get("core:dataset") or None
         if dataset is not None and not (isinstance(dataset, str) and re.fullmatch(r"[^/\\:\0]+", dataset)):
             raise InputError(f"{path}: core:dataset is {shown(dataset)}, but it must name a file beside the metadata")
-        self._data = open_data(dataset)
+        self.dataset, self._data = dataset, open_data(dataset)
 
         # Each capture may begin with bytes that are no samples.
         first = self._count(fields, "core:offset")
-        self._headers = sorted(
-            (max(0, self._count(capture, "core:sample_start") - first), size)
-            for capture in captures
-            if (size := self._count(capture, "core:header_bytes"))
-        )
+        starts = [max(0, self._count(capture, "core:sample_start") - first) for capture in captures]
+        sizes = [self._count(capture, "core:header_bytes") for capture in captures]
+        self._headers = sorted((start, size) for start, size in zip(starts, sizes) if size)
+        self.first_capture, self._skipped = min(starts, default=0), 0
         with decoding(path):
             size = self._data.seek(0, os.SEEK_END) - self._count(fields, "core:trailing_bytes")
         self.samples = (size - sum(header for _, header in self._headers)) // (2 * self._part.itemsize)
         if self.samples <= 0:
             raise InputError(f"{path}: its data file, {dataset or '*' + _DATA}, holds no samples")
+
+    def skip_to_first_capture(self) -> None:
+        """Leave out the samples that belong to no capture: `read` and `samples` count from the first one that does."""
+        if self.first_capture >= self.samples:
+            raise InputError(
+                f"{self.name}: its first capture starts at sample {self.first_capture:,} (core:sample_start, less "
+                f"core:offset), but the data file has only {self.samples:,} samples"
+            )
+        self._skipped, self.samples = self.first_capture, self.samples - self.first_capture
 
     def _parse(self, text: str) -> tuple[dict[str, Any], list[dict[str, Any]]]:
         def without_annotations(item: dict[str, Any]) -> Any:  # there may be a million
@@ -86,6 +94,7 @@ class Recording:
 
     def read(self, start: int, count: int) -> Complex:
         """The values as they are stored, unsigned ones less their midpoint. What is no number counts as silence."""
+        start += self._skipped
         edges = [start, *(at for at, _ in self._headers if start < at < start + count), start + count]
         width, pieces = 2 * self._part.itemsize, []
         with decoding(self.name):

@@ -17,11 +17,12 @@ from phy.blocks._ofdm import Signal
 from phy.blocks.schemes._codebook import Codebook
 from phy.common._arrays import Complex, Int
 from phy.common._errors import InputError
-from phy.common._files import prepare_outputs, reading, replacing
+from phy.common._files import prepare_outputs, protect, reading, replacing
 from phy.engine._work import stream
 from phy.link._draws import Draws
 from phy.link._link import arrive
 from phy.link._modem import Modem
+from phy.parts._kinds import Location
 from phy.recording._packets import packet_count, packets
 from phy.recording._sigmf import Writer, check_sample_rate
 from phy.scenario._keys import DEFAULTS, STOP_KEYS
@@ -52,6 +53,9 @@ def record(point: Point, payload_path: Path, folder: Path) -> tuple[int, int]:
     files = [MANIFEST, CHANNELS, *(f"{name}.sigmf-{part}" for name in names for part in ("data", "meta"))]
     files += [WEIGHTS] if point.keys["weights"] else []
     files += [CODEBOOK] if isinstance(system.scheme, Codebook) else []
+    # The weights and the codebook may be this folder's own copies, which are written again as they are.
+    channel_files = [given.path for key in ("file", "file2") if isinstance(given := point.given.get(key), Location)]
+    protect([payload_path, *channel_files], *(folder / name for name in files))
     prepare_outputs(folder, *files)
     chunks = _send(point, payload)
     first = next(chunks)

@@ -13,10 +13,12 @@ from scipy.special import erfc
 from phy.blocks.schemes._codebook import book_of
 from phy.common._arrays import Complex, Real, check_range, check_whole, checked_array, one_of
 from phy.common._errors import InputError
+from phy.common._heartbeat import heartbeat
 from phy.kernels._jit import kernel
 from phy.theory._pairs import Pairs, pairs_of, through
 
 _NODES = 16  # of the integral, in one pass over the pairs
+_ROWS = 2**18  # of pairs, between two heartbeats
 
 
 def ber_bound(
@@ -129,7 +131,11 @@ def _over_fading(pairs: Pairs, strength: float, antennas: int) -> float:
     step, total = 0.5 / math.sqrt(1 + pairs.values.shape[1] * antennas), 0.0
     for start in itertools.count(0, _NODES):
         cosh = np.cosh(step * (np.arange(start, start + _NODES) + 0.5))
-        terms = _transforms(pairs.values, pairs.weights, strength * cosh**2, antennas) / cosh
+        terms = np.zeros(_NODES)
+        for row in range(0, len(pairs.values), _ROWS):
+            heartbeat()
+            rows = slice(row, row + _ROWS)
+            terms += _transforms(pairs.values[rows], pairs.weights[rows], strength * cosh**2, antennas) / cosh
         total += terms.sum()
         if terms[-1] <= 1e-11 * step * total:
             break

@@ -6,6 +6,7 @@ import numpy as np
 
 from phy.common._arrays import Complex, Int, Real
 from phy.common._errors import InputError
+from phy.common._heartbeat import heartbeat
 from phy.kernels._jit import kernel
 
 MOST_WORDS = 4096
@@ -46,6 +47,7 @@ def through(pairs: Pairs, covariance: Complex) -> Pairs:
         raise InputError(f"the codebook has too many unlike pairs to sum over on {size} correlated subcarriers")
     values, step = np.empty((len(pairs.values), rank)), max(1, _PIECE // (size * rank))
     for start in range(0, len(values), step):
+        heartbeat()
         found = np.linalg.eigvalsh((factor.conj().T * pairs.values[start : start + step, None]) @ factor)
         values[start : start + step] = np.where(found > _ROUNDING * found[:, -1:], found, 0.0)
     return Pairs(values, pairs.weights)

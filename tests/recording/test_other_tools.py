@@ -187,3 +187,21 @@ def test_json_saved_as_utf_16_with_decimal_points_decodes_alike(record, decode):
     for path in (META, Path("rec/recording.json")):
         path.write_text(json.dumps(json.loads(path.read_text(), parse_int=float)), encoding="utf-16")
     assert decode() == (0, b"hello", "")
+
+
+@pytest.mark.parametrize(("offset", "header"), [(0, b""), (5000, b""), (0, b"head!")])
+def test_the_frames_begin_with_the_first_capture(record, decode, rng, offset, header):
+    record(payload := rng.bytes(600))
+    DATA.write_bytes(rng.normal(size=2 * 77).astype("<f4").tobytes() + header + DATA.read_bytes())
+    first = {"core:sample_start": offset + 77, "core:header_bytes": len(header)}
+    describe([first, {"core:sample_start": offset + 200}], offset=offset)
+    assert decode() == (0, payload, "")
+
+
+def test_a_first_capture_that_the_samples_contradict(record, decode, refused, rng):
+    record(payload := rng.bytes(600))
+    describe([{"core:sample_start": 10**9}])
+    with pytest.warns(phy.SimulationWarning, match="read from sample 0"):
+        assert decode()[:2] == (0, payload)
+    DATA.write_bytes(DATA.read_bytes() + bytes(80))
+    assert "starts at sample 1,000,000,000" in refused("decode", "rec", "--out", "got")
