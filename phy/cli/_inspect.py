@@ -10,7 +10,7 @@ from phy.common._errors import InputError
 from phy.common._files import prepare_outputs
 from phy.common._text import printable, show_warning, tell
 
-_KEYS = ("variable", "axis", "subcarriers", "holds", "exclude")
+_KEYS = ("variable", "axis", "subcarriers", "holds", "exclude", "spacing_khz")
 
 
 def inspect(
@@ -42,8 +42,8 @@ def inspect(
     keys = _keys(assignments or [])
     out = out or Path(f"{file.stem}-inspected.png")
     files = ChannelFiles(say, show_warning)
-    say(f"{file} holds", *list_arrays(files.arrays(file)))
-    snapshots = files.read(file, *map(keys.get, _KEYS))
+    say(f"{file} holds", *list_arrays(files.arrays(file, keys.get("variable"), keys.get("holds") == "paths")))
+    snapshots = files.read(file, **dict.fromkeys(("variable", "axis", "subcarriers")) | keys)
     gains, powers = profiles(snapshots)
     say(*describe(snapshots, gains, powers))
     prepare_outputs(out.parent, out.name)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from phy.common._errors import InputError
 from phy.common._text import listed, shown, suggestion
-from phy.readers._names import paired
+from phy.readers._names import holds_delays, holds_labels, paired
 from phy.readers._pivot import names_position
 from phy.readers._stored import Stored
 
@@ -17,6 +17,8 @@ def choose_array(
 ) -> Stored:
     arrays = [array for array in paired(arrays) if array.long_axes and 0 not in array.shape]
     candidates = [array for array in arrays if array.part_of is None]
+    if variable is None:
+        candidates = [a for a in candidates if not holds_delays(a) and not holds_labels(a)] or candidates
     doubts, key = [], "variable" if what == "channel" else f"{what}_variable"
     if variable is not None:
         named = _named(arrays, variable)
@@ -31,7 +33,8 @@ def choose_array(
     likely = [array for array in likely if _has_axis(array, subcarriers)] or likely
     chosen, *others = [array for array in likely if array.is_complex] or likely
     if others:
-        advice = f'name one with {key}, as in {key} = "{_likeliest([chosen, *others])}"'
+        example = f', as in {key} = "{_likeliest([chosen, *others])}"' if what == "channel" else ""
+        advice = f"name one with {key}{example}"
         raise InputError(f"{path}: several arrays could be the {what}: {_listed([chosen, *others])}; {advice}")
     if chosen.refusal:
         raise InputError(f"{path}: {chosen.refusal}")
@@ -41,9 +44,8 @@ def choose_array(
     else:
         rivals = [a for a in candidates if a.is_complex and (subcarriers is None or _has_axis(a, subcarriers))]
     if rivals := [a for a in rivals if a.is_complex or not _is_axis(a.name)]:
-        doubts.append(
-            f'it is taken for the {what}, and not {_listed(rivals)}; settle that with {key} = "{chosen.name}"'
-        )
+        setting = f'{key} = "{chosen.name}"' if what == "channel" else key
+        doubts.append(f"it is taken for the {what}, and not {_listed(rivals)}; settle that with {setting}")
     return replace(chosen, doubts=(*chosen.doubts, *doubts))
 
 

@@ -8,19 +8,22 @@ import numpy as np
 
 from phy.common._errors import InputError
 from phy.common._text import shown
-from phy.readers._names import IMAGINARY, PARTS, PHASE, REAL, tokens, words
+from phy.readers._names import IMAGINARY, PARTS, PHASE, REAL, names_delays, names_gains, names_labels, tokens, words
 from phy.readers._pivot import SUBCARRIER, names_position, pivot
 from phy.readers._stored import Array, Shape, Stored, rises_evenly
 from phy.readers._text import Table, all_whole, counts, is_aside, rises_above
 
 _SIGNS = {"m", "n", "p", "neg", "pos", "minus", "plus", "dc"}
 _S_PARAMETER = re.compile(r"(?<![a-z])s[1-9][,_]?[1-9](?!\d)", re.IGNORECASE)
+_PATH_NUMBER = {"path", "ray", "tap", "index", "idx", "id", "no", "number", "n", "unnamed"}
 Families = dict[str, list[int]]
 
 
 def table_arrays(table: Table, measured: bool) -> list[Stored]:
     headings = table.headings
     columns = [c for c in range(table.values.shape[1]) if not headings or not is_aside(headings[c])]
+    labels = [] if measured else [c for c in range(len(headings)) if _is_label(table, c)]
+    columns = [c for c in columns if c not in labels]
     numbered = [name for name, members in _families(table, columns).items() if len(members) > 1]
     found = None
     if measured and not any(words(name) & SUBCARRIER for name in numbered):
@@ -30,6 +33,50 @@ def table_arrays(table: Table, measured: bool) -> list[Stored]:
     arrays = _by_lines(table, columns, measured) if found is None else _by_subcarriers(*found)
     if not arrays:
         raise InputError(f"{table.path}: by their headings, none of its columns is a channel; rename those that are")
+    return arrays if measured else arrays + _beside_words(table, columns, labels)
+
+
+def _is_label(table: Table, column: int) -> bool:
+    heading, cells = table.headings[column], table.values[:, column]
+    if re.fullmatch(r"[bB]_?\d*", heading):
+        return all(re.fullmatch(r"[01]+", f"{cell.real:.17g}") for cell in cells)
+    return names_labels(heading) and not _is_complex(cells)
+
+
+def _beside_words(table: Table, columns: list[int], labels: list[int]) -> list[Stored]:
+    """A codebook's bit labels, and the other columns that are left out. Columns of single bits make one array."""
+
+    def stored(name: str, members: list[int]) -> Stored:
+        cells = table.values[:, members]
+        values = cells.real.copy()
+        digits = [
+            re.fullmatch(r"\W*(?:0?b)?([\d\W]*\d)\W*", table.texts[int(c) - 1]) for c in cells.imag[_texts(cells)]
+        ]
+        values[_texts(cells)] = [float(re.sub(r"\D", "", found[1])) if found else np.nan for found in digits]
+        return Stored(table.path, name, values.shape, values.dtype, lambda: values, part_of="")
+
+    bits = [c for c in labels if np.isin(table.values[:, c], (0, 1)).all()]
+    others = [c for c in range(table.values.shape[1]) if c not in labels and (c not in columns or _is_text(table, c))]
+    return [
+        *([stored("bits", bits)] if bits else []),
+        *(stored(h if names_labels(h := table.headings[c]) else "bits", [c]) for c in labels if c not in bits),
+        *(stored(f"column {c + 1}", [c]) for c in others),
+    ]
+
+
+def path_columns(table: Table) -> list[Stored]:
+    """A table with a path a line is one snapshot. A column that could tell several snapshots apart is refused."""
+    lines, arrays = np.arange(len(table.values)), []
+    for c, heading in enumerate(table.headings):
+        if names_delays(heading) or names_gains(heading) or words(heading) & PARTS or _is_complex(table.values[:, c]):
+            arrays.append(_array(table, heading, lines, np.array(c), None))
+        elif not words(heading) <= _PATH_NUMBER or not (np.diff(table.values[:, c]) == 1).all():
+            raise InputError(
+                f"{table.path}: a table of paths is one snapshot, with columns such as delay, re and im, but this one "
+                f"also has {shown(heading)}; remove that column, or save a and tau as [snapshot, path] with np.savez"
+            )
+    if not arrays:
+        raise InputError(f"{table.path}: a table of paths needs a header, such as delay,re,im")
     return arrays
 
 

@@ -14,6 +14,21 @@ UNITS = DECIBELS | DEGREES | RADIANS
 PARTS = REAL | IMAGINARY | MAGNITUDE | PHASE
 TAPS = {"cir", "taps", "tap", "impulse", "delay", "tau"}
 POWER = {"power", "powers", "pwr", "psd", "pdp"}
+SECONDS = {
+    "s": 1.0,
+    "sec": 1.0,
+    "seconds": 1.0,
+    "ms": 1e-3,
+    "us": 1e-6,
+    "µs": 1e-6,
+    "μs": 1e-6,
+    "ns": 1e-9,
+    "ps": 1e-12,
+}
+_DELAYS = {"tau", "taus", "delay", "delays", "toa"}
+_GAINS = {"a", "alpha", "coeff", "coeffs", "coefficient", "coefficients", "gain", "gains"}
+_LABELS = {"bit", "bits", "label", "labels", "labeling", "labelling"}
+_OF_LABELS = {"gray", "binary", "map", "mapping", "table", "matrix", "pattern", "patterns", "word", "symbol", "input"}
 _FILLERS = {"part", "lin", "linear", "log", "unwrapped"}
 _ANY_PART = "|".join(sorted(PARTS, key=len, reverse=True))
 _GLUED = re.compile(rf"(h|csi|cfr|cir)({_ANY_PART})|(real|imag|re|im|abs|mag|amp|phase)(h|csi|cfr|cir)")
@@ -44,6 +59,32 @@ def words(name: str) -> set[str]:
 def says(stored: Stored, marks: set[str]) -> bool:
     """Whether the array's name or one of its headings has one of these words."""
     return any(words(name) & marks for name in (stored.name, *stored.headings))
+
+
+def _is_named(name: str, marks: set[str], beside: set[str]) -> bool:
+    """Whether the last part of a name such as run.pathDelays has one of the `marks`, and no unexpected word."""
+    found = words(re.split(r"[./]", name)[-1])
+    return bool(found & marks) and found <= marks | beside
+
+
+def names_delays(name: str) -> bool:
+    return _is_named(name, _DELAYS, {"path", "paths", "ray", "tap", "excess", *SECONDS})
+
+
+def names_gains(name: str) -> bool:
+    return _is_named(name, _GAINS, {"path", "paths", "ray", "complex"} | PARTS)
+
+
+def names_labels(name: str) -> bool:
+    return _is_named(name, _LABELS, _OF_LABELS)
+
+
+def holds_delays(stored: Stored) -> bool:
+    return not stored.is_complex and names_delays(stored.name)
+
+
+def holds_labels(stored: Stored) -> bool:
+    return not stored.is_complex and names_labels(stored.name)
 
 
 def _stem(name: str, marks: set[str]) -> str | None:

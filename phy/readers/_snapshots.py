@@ -3,12 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
 
 from phy.blocks.channels._file import Snapshots
+from phy.blocks.channels._given import GivenArrays
+from phy.blocks.channels._model import SUBCARRIERS
 from phy.common._arrays import Int
 from phy.common._errors import InputError
 from phy.readers._anomaly_warnings import alarms, axis_alarms, tap_alarms
@@ -17,8 +19,9 @@ from phy.readers._cells import joined
 from phy.readers._choice import choose_array, choose_axis
 from phy.readers._exclusion import kept_subcarriers
 from phy.readers._names import DECIBELS, PHASE, says
+from phy.readers._paths import choose_paths, path_snapshots, paths_warning
 from phy.readers._rows import canonical, check_values, rows_of
-from phy.readers._stored import Array, Stored, check_size
+from phy.readers._stored import Array, Stored, check_size, numeric
 from phy.readers._values import Values
 
 
@@ -27,30 +30,77 @@ class ChannelFiles:
 
     def __init__(self, notify: Callable[[str], None], warn: Callable[[str], None]) -> None:
         self._notify, self._warn = notify, warn
-        self.arrays = cache(open_arrays)
+        self.arrays = cache(_arrays)
         self._asked: dict[tuple[object, ...], Snapshots] = {}
         self._made: dict[tuple[object, ...], Snapshots] = {}
 
     def read(
         self,
-        path: Path,
+        source: Path | GivenArrays,
         variable: str | None,
         axis: int | None,
         subcarriers: int | None,
         holds: str | None = None,
         exclude: str | None = "",
+        spacing_khz: float = 30.0,
     ) -> Snapshots:
         """None leaves a key to the file. `holds` is then "response", with a warning if it looks like something else."""
-        key = (path, variable, axis, subcarriers, holds, exclude or "")
-        if key not in self._asked:
-            self._asked[key] = self._read(*key)
-        return self._asked[key]
+        exclude = exclude or ""
+        key = (source, variable, axis, subcarriers, holds, exclude, spacing_khz)
+        if key in self._asked:
+            return self._asked[key]
+        path, arrays = _path(source), self.arrays(source, variable, holds == "paths")
+        if holds == "paths":
+            made = self._paths(*choose_paths(path, arrays, variable), axis, subcarriers, exclude, spacing_khz)
+        else:
+            stored = choose_array(path, arrays, variable, None if holds == "taps" else subcarriers)
+            warning = paths_warning(stored, arrays, holds)
+            try:
+                made = self._read(source, stored, axis, subcarriers, holds, exclude, warning)
+            except InputError as error:
+                if not warning:
+                    raise
+                cause = str(error).removeprefix(f"{path}: ").partition("; ")[0]  # without advice that ignores delays
+                raise InputError(f"{path}: {cause}. Also, {warning}") from None
+        return self._asked.setdefault(key, made)
+
+    def _paths(
+        self, gains: Stored, delays: Stored, axis: int | None, size: int | None, exclude: str, spacing_khz: float
+    ) -> Snapshots:
+        length = size or SUBCARRIERS
+        kept = kept_subcarriers(gains.where, exclude, length)
+        made, doubts = path_snapshots(gains, delays, axis, length, kept, spacing_khz)
+        found = f"{gains.shape[made.axis]} paths on axis {made.axis} with the delays in {delays.name}"
+        found += f", for {length} subcarriers {spacing_khz:g} kHz apart"
+        self._report(gains, list(gains.shape), made, found, "gains without phases", [*gains.doubts, *doubts])
+        return made
+
+    def _report(
+        self, stored: Stored, shape: list[int], made: Snapshots, found: str, if_real: str, doubts: list[str]
+    ) -> None:
+        count = math.prod(stored.shape) // stored.shape[made.axis]
+        remarks = f" ({', '.join(stored.remarks)})" if stored.remarks else ""
+        found += f", {made.length - made.subcarriers} excluded" if made.subcarriers < made.length else ""
+        self._notify(f"{stored.where} {shape}{remarks}: {found}, {len(made.values)} of {count} snapshots kept")
+        if not stored.is_complex and if_real:
+            self._warn(f"{stored.where} is real, and is read as {if_real}")
+        if dropped := count - len(made.values):
+            self._warn(f"{stored.where}: dropped {dropped} all-zero snapshots of {count}")
+        for doubt in doubts:
+            self._warn(f"{stored.where}: {doubt}")
 
     def _read(
-        self, path: Path, variable: str | None, axis: int | None, size: int | None, holds: str | None, exclude: str
+        self,
+        source: Path | GivenArrays,
+        stored: Stored,
+        axis: int | None,
+        size: int | None,
+        holds: str | None,
+        exclude: str,
+        of_delays: str,
     ) -> Snapshots:
+        """`of_delays` is the warning that delays lie beside the array. It replaces any other advice about taps."""
         wanted = None if holds == "taps" else size
-        stored = choose_array(path, self.arrays(path), variable, wanted)
         stored = joined(stored, axis, wanted, holds == "taps") if stored.pieces else stored
         shape = list(stored.shape)
         if holds != "db" and not stored.is_complex and not says(stored, DECIBELS):
@@ -74,24 +124,29 @@ class ChannelFiles:
                 f"make it subcarriers = {stored.shape[axis]} or more, or set axis"
             )
         kept = kept_subcarriers(stored.where, exclude, length)
-        key = (path, stored.name, axis, length, holds, kept.tobytes())
+        key = (source, stored.name, axis, length, holds, kept.tobytes())
         if key not in self._made:
             made, doubts = _snapshots(stored, axis, length, kept, holds, by_custom)
-            self._made[key], count = made, math.prod(stored.shape) // stored.shape[axis]
-            remarks = f" ({', '.join(stored.remarks)})" if stored.remarks else ""
+            self._made[key], doubts = made, [*stored.doubts, *doubts]
+            if of_delays:
+                doubts = [of_delays, *(doubt for doubt in doubts if 'holds = "taps"' not in doubt)]
             found = f"{stored.shape[axis]} {'taps' if holds == 'taps' else 'subcarriers'} on axis {axis}"
             found += {"taps": f", for {length} subcarriers", "db": ", in dB"}.get(holds or "", "")
-            found += f", {length - len(kept)} excluded" if len(kept) < length else ""
-            self._notify(f"{stored.where} {shape}{remarks}: {found}, {len(made.values)} of {count} snapshots kept")
-            if not stored.is_complex and holds != "db":
-                self._warn(
-                    f"{stored.where} is real, and is read as {'real taps' if holds == 'taps' else 'amplitudes |h|'}"
-                )
-            if dropped := count - len(made.values):
-                doubts.insert(0, f"dropped {dropped} all-zero snapshots of {count}")
-            for doubt in (*stored.doubts, *doubts):
-                self._warn(f"{stored.where}: {doubt}")
+            if_real = {"taps": "real taps", "db": ""}.get(holds or "", "amplitudes |h|")
+            self._report(stored, shape, made, found, if_real, doubts)
         return self._made[key]
+
+
+def _path(source: Path | GivenArrays) -> Path:
+    """What messages call it."""
+    return source if isinstance(source, Path) else Path(source.key)
+
+
+def _arrays(source: Path | GivenArrays, variable: str | None, paths: bool) -> list[Stored]:
+    if isinstance(source, Path):
+        return open_arrays(source, variable, True, paths)
+    given = source.arrays.items()
+    return [s for name, a in given for s in numeric(_path(source), name, a.shape, a.dtype, partial(np.asarray, a))]
 
 
 def _two_parts(stored: Stored, axis: int | None, subcarriers: int | None) -> Stored:

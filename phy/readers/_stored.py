@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -44,6 +45,11 @@ class Stored:
         return f"{self.path}: {self.name or 'the array'}"
 
     @property
+    def parent(self) -> list[str]:
+        """The structs or groups that it lies in."""
+        return re.split(r"[./]", self.name)[:-1]
+
+    @property
     def is_complex(self) -> bool:
         return self.dtype.kind == "c" or self.second is not None
 
@@ -69,7 +75,7 @@ def numeric(path: Path, name: str, shape: Shape, dtype: np.dtype[Any], read: Cal
         yield Stored(path, name, shape, dtype, read)
         return
     fields = {field.lower(): field for field in dtype.names or ()}
-    for real, imaginary in ((fields[re], fields[im]) for re, im in _PAIRS if fields.keys() == {re, im}):
+    for real, imaginary in ((fields[a], fields[b]) for a, b in _PAIRS if fields.keys() == {a, b}):
         if dtype[real].kind in "iuf" and dtype[imaginary].kind in "iuf":
             whole = np.result_type(dtype[real], dtype[imaginary], np.complex64)
             yield Stored(path, name, shape, whole, partial(_from_fields, read, real, imaginary))
@@ -93,6 +99,18 @@ def from_parts(real: Array, imaginary: Array) -> Array:
     whole = np.empty(real.shape, np.result_type(real, imaginary, np.complex64))
     whole.real, whole.imag = real, imaginary
     return whole
+
+
+def as_codes(labels: Array) -> Array:
+    """Labels that are text or booleans as numbers. Text gains a last axis, with the codes of its characters."""
+    if labels.dtype.kind == "b":
+        return labels.astype(np.uint8)
+    return np.ascontiguousarray(labels.astype(str))[..., None].view(np.uint32)
+
+
+def labels_array(path: Path, name: str, labels: Array) -> Stored:
+    codes = as_codes(labels)
+    return Stored(path, name, codes.shape, codes.dtype, lambda: codes)
 
 
 def rises_evenly(values: Array) -> bool:

@@ -52,7 +52,7 @@ def is_aside(heading: str) -> bool:
     """Whether the heading says that its column is no channel. t0, t1, … could be one."""
     found = words(heading)
     known = _NEVER if re.search(r"\d", heading) or found & PARTS else _NEVER | _UNLESS_NUMBERED
-    return not heading or bool(found & known)
+    return not heading or bool(found & known) or heading.lower() in ("path", "ray")
 
 
 def counts(values: Array) -> bool:

@@ -133,7 +133,7 @@ def test_a_file_is_read_once_a_run_and_relative_to_its_scenario(cli, monkeypatch
             'channel = "file"\nfile = "h.csv"\nsnr_db = [1, 2]\nselected = [1, 2]\nframes = 9'
         )
     opened, open_arrays = [], _snapshots.open_arrays
-    monkeypatch.setattr(_snapshots, "open_arrays", lambda path: opened.append(path) or open_arrays(path))
+    monkeypatch.setattr(_snapshots, "open_arrays", lambda *keys: opened.append(keys) or open_arrays(*keys))
     status, _, err = cli("run", "lab/a.toml", "lab/b.toml", "--no-plot")
     assert (status, len(opened)) == (0, 1) and "12 of 12 snapshots kept" in err
 

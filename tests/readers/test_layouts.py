@@ -425,6 +425,7 @@ CODEBOOKS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:.*words of one subcarrier")
 @pytest.mark.parametrize("name", CODEBOOKS)
 def test_a_codebook_is_read_as_it_stands(name):
     write, expected = CODEBOOKS[name]
@@ -439,7 +440,7 @@ def test_a_guess_in_a_codebook_is_warned_of():
         read_codebook(Path("c.csv"))
 
 
-@pytest.mark.parametrize(("array", "cause"), [(H.reshape(3, 4, 8), "is a matrix"), (put(H, 2, np.nan), r"\[0, 2\]")])
+@pytest.mark.parametrize(("array", "cause"), [(H.reshape(3, 2, 2, 8), "is a matrix"), (put(H, 2, np.nan), r"\[0, 2\]")])
 def test_a_bad_codebook_is_refused(array, cause):
     np.save("c.npy", array)
     with pytest.raises(InputError, match=cause):

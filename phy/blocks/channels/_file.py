@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from phy.blocks.channels._channel import Channel
+from phy.blocks.channels._given import ChannelSource, GivenArrays
 from phy.blocks.channels._model import ChannelModel, ChannelPart, ChannelView
 from phy.common._arrays import Complex, Int, Real, check_whole, checked_array
 from phy.common._errors import InputError
-from phy.parts._kinds import File, Flag, Location, OneOf, Text, Whole
-from phy.parts._part import Context, WhenLink, key
+from phy.parts._kinds import Flag, Location, Number, OneOf, Text, Whole
+from phy.parts._part import Context, When, WhenLink, key
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,10 +59,12 @@ class _Bins(Text):
 class Measured(ChannelPart):
     name, title = "file", "measured"
 
-    file: Location | None = key(None, File(), "the measured channels of hop 1", role="place")
-    file2: Location | None = key(
+    file: Location | GivenArrays | None = key(
+        None, ChannelSource("file"), "the measured channels of hop 1: a file, or in Python an array", role="place"
+    )
+    file2: Location | GivenArrays | None = key(
         None,
-        File(),
+        ChannelSource("file2"),
         "those of hop 2; by default the same",
         label="file of hop 2",
         when=WhenLink("two hops", lambda link: link.hops > 1),
@@ -71,7 +74,17 @@ class Measured(ChannelPart):
     axis: int | None = key(None, Whole(0, 31), "the axis of the subcarriers, if in doubt", role="place")
     normalize: bool = key(True, Flag(), "scale each file to a mean gain of 1", label="normalised")
     holds: str = key(
-        "response", OneOf({"response": "responses", "taps": "taps", "db": "decibels"}), "what the numbers are"
+        "response",
+        OneOf({"response": "responses", "taps": "taps", "db": "decibels", "paths": "paths"}),
+        "What the file holds: frequency responses, taps, amplitudes in dB, or the gains and delays of paths.",
+    )
+    spacing_khz: float = key(
+        30.0,
+        Number(1e-3, 1e6),
+        "The subcarrier spacing. It also sets a recording's sample rate.",
+        label="subcarrier spacing",
+        unit="kHz",
+        when=When('for a file, holds = "paths"', lambda part: part.holds == "paths"),
     )
     exclude: str | None = key(None, _Bins(), "guard or DC bins to cut out; never a sweep", label="excluded")
 
@@ -80,18 +93,22 @@ class Measured(ChannelPart):
             raise InputError('channel = "file" needs file, the path of the measured responses')
         files = [self.file, *[self.file2 or self.file] * (len(view.gains_db) - 1)]
         holds = self.holds if "holds" in context.given else None
-        read: dict[Location, Snapshots] = {}
+        read: dict[Location | GivenArrays, Snapshots] = {}
         for file in dict.fromkeys(files):
             length = read[self.file].length if read else view.subcarriers
+            source = file.path if isinstance(file, Location) else file
             try:
-                read[file] = context.data.channel(file.path, self.variable, self.axis, length, holds, self.exclude)
+                read[file] = context.data.channel(
+                    source, self.variable, self.axis, length, holds, self.exclude, self.spacing_khz
+                )
             except InputError as error:
                 if not read or f"subcarriers = {length}" not in str(error):
                     raise
                 raise InputError(f"{error}; file2 shares subcarriers, axis and holds with file") from None
         first = read[self.file]
         context.cells |= {"subcarriers": first.length, "variable": first.variable or None, "axis": first.axis}
-        context.cells |= {"file2": files[1]} if len(files) > 1 else {}
+        for name, file in zip(("file", "file2"), files):
+            context.cells[name] = file if isinstance(file, Location) else str(file)
         context.digests += [read[file].digest for file in files]
         return tuple(context.once(_model, read[file], db, self.normalize) for file, db in zip(files, view.gains_db))
 

@@ -2,94 +2,46 @@
 
 import itertools
 import math
-import re
-import zlib
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from phy.blocks.schemes._combinations import Combinations
 from phy.blocks.schemes._grouped import LISTED_BITS, WIDEST_GROUP, Fields, Grouped
+from phy.blocks.schemes._pattern_table import RULES, TableOrRule, as_masks
 from phy.blocks.schemes._patterns import Patterns, Table
 from phy.blocks.schemes._scheme import SchemeView
 from phy.common._arrays import Int
 from phy.common._errors import InputError
-from phy.common._text import shown, suggestion
-from phy.parts._kinds import Text, Whole, squeezed
+from phy.parts._kinds import Whole
 from phy.parts._part import Context, key
-
-_RULES = ("lexicographic", "balanced")
-
-
-class _TableOrRule(Text):
-    """A rule's name, or a table: as text, as a list of rows such as "1100", or as an array [pattern, subcarrier]."""
-
-    def describe(self) -> str:
-        return 'lexicographic, balanced, or a table as in "1100 0110 0011 1001"'
-
-    def words(self, value: Any) -> str:
-        rows = str(value).split()
-        rest = f" … #{zlib.crc32(str(value).encode()):08x}" if len(rows) > 4 else ""  # two long tables stay two names
-        return f"{value} patterns" if value in _RULES else " ".join(rows[:4]) + rest
-
-    def is_one(self, given: Iterable[Any]) -> bool:
-        if not isinstance(given, Collection):
-            return False
-        if isinstance(given, str):
-            return all(re.fullmatch(r"[01]*", item.strip(" []\"'")) for item in given.split(","))
-        return len(given) > 0 and all(_row(item) is not None for item in given)
-
-    def parse(self, value: Any) -> str:
-        if isinstance(value, str) and squeezed(value) in _RULES:
-            return squeezed(value)
-        found = [_row(row) for row in (re.findall(r"[^\s,;\[\]\"']+", value) if isinstance(value, str) else value)]
-        rows = [row for row in found if row is not None]
-        if not rows or len(rows) < len(found):
-            hint = suggestion(value, _RULES) if isinstance(value, str) else ""
-            raise InputError(f"{self.refusal('patterns', value)}{hint}")
-        for row in rows:
-            if (len(row), row.count("1")) != (len(rows[0]), rows[0].count("1")):
-                raise InputError(f"patterns: {shown(row)} differs from {shown(rows[0])} in its length or number of 1s")
-        if len(rows[0]) > WIDEST_GROUP or "1" not in rows[0]:
-            raise InputError(f"patterns: each needs a 1, and at most {WIDEST_GROUP} subcarriers")
-        if len(rows) & (len(rows) - 1) or len(rows) > 1 << LISTED_BITS:
-            raise InputError(f"patterns has {len(rows)} rows, but it needs a power of two, at most 2^{LISTED_BITS}")
-        if twice := [a for a, b in itertools.pairwise(sorted(rows)) if a == b]:
-            raise InputError(f"patterns has {twice[0]} twice")
-        return " ".join(rows)
-
-
-def _row(item: Any) -> str | None:
-    """One pattern as text, if that is what the item is."""
-    if isinstance(item, Collection) and not isinstance(item, str):
-        item = "".join(("1" if bit else "0") if np.isscalar(bit) and bit in (0, 1) else "?" for bit in item)
-    return item if isinstance(item, str) and re.fullmatch(r"[01]+", item) else None
 
 
 @dataclass(frozen=True, kw_only=True)
 class ActivationScheme(Grouped):
     active: int = key(2, Whole(1, WIDEST_GROUP), "how many subcarriers of a group the index bits choose", symbol="k")
     patterns: str = key(
-        "lexicographic", _TableOrRule(), "the combinations in use, in order; a table sets `group` and `active`"
+        "lexicographic", TableOrRule(), "the combinations in use, in order; a table sets `group` and `active`"
     )
 
     def build(self, view: SchemeView, context: Context) -> Self:
         built = super().build(view, context)
-        context.cells |= {"group": built.group, "active": built.active}
+        context.cells |= {"group": built.group, "active": built.active, "patterns": built.patterns}
         return built
 
     def settled(self, given: Collection[str]) -> Self:
-        if self.patterns in _RULES:
+        if self.patterns in RULES:
             return self
-        first = self.patterns.partition(" ")[0]
+        table = as_masks(self.patterns, self.group if "group" in given else None)
+        first = table.partition(" ")[0]
         found = {"group": len(first), "active": first.count("1")}
         for name, value in found.items():
             if name in given and getattr(self, name) != value:
                 raise InputError(f"{name} = {getattr(self, name)}, but patterns has {name} = {value}; leave {name} out")
-        return replace(self, group=found["group"], active=found["active"])
+        return replace(self, patterns=table, group=found["group"], active=found["active"])
 
     def check(self) -> None:
         if self.active > self.group:

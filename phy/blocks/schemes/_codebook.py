@@ -1,8 +1,7 @@
 """A user's codebook: an array [word, subcarrier], given as it is or in a file. Row i is sent for the bits of i."""
 
 import hashlib
-import os
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
@@ -14,10 +13,12 @@ from phy.blocks.schemes._listed import Listed
 from phy.blocks.schemes._scheme import SchemeView
 from phy.common._arrays import Complex
 from phy.common._errors import InputError
-from phy.parts._kinds import File, Location, Text
+from phy.parts._array_or_file import ArrayOrFile
+from phy.parts._kinds import Location, Text
 from phy.parts._part import Context, key
 
 _WIDEST, _MOST_VALUES = 1024, 2**22
+_TRANSPOSE = "if its words are the columns, transpose it with words.T"
 _SAME = 10  # decimals in which two words of mean energy 1 agree if they are one
 
 
@@ -47,8 +48,8 @@ def book_of(array: Any, name: str = "codebook") -> Book:
     if given.ndim != 2 or not given.size:
         raise InputError(f"{name} has the shape {list(given.shape)}, but it must be [word, subcarrier]")
     count, size = given.shape
+    hint = f"; {_TRANSPOSE}" if size >= max(2, count) and not size & (size - 1) else ""
     if count < 2 or count & (count - 1):
-        hint = "; if its words are the columns, transpose it" if size > count and not size & (size - 1) else ""
         raise InputError(f"{name} has {count} word{'s' * (count > 1)}, but it needs a power of two, from 2{hint}")
     if count > 1 << LISTED_BITS or size > _WIDEST:
         raise InputError(
@@ -64,28 +65,16 @@ def book_of(array: Any, name: str = "codebook") -> Book:
     first: dict[bytes, int] = {}
     for number, word in enumerate(parts.round(_SAME) + 0.0):
         if (earlier := first.setdefault(word.tobytes(), number)) != number:
-            raise InputError(f"{name} has repeated words: {earlier} and {number} (counted from 0) are the same")
+            raise InputError(f"{name} has repeated words: {earlier} and {number} (counted from 0) are the same{hint}")
     return Book(hashlib.sha256(repr(given.shape).encode() + given.tobytes()).hexdigest(), given, parts.view(complex))
 
 
-class _ArrayOrFile(File):
+class _ArrayOrFile(ArrayOrFile):
     def describe(self) -> str:
         return "a path, or an array [word, subcarrier]"
 
-    def is_one(self, given: Iterable[Any]) -> bool:
-        """A list of paths or of whole arrays is a sweep."""
-        if hasattr(given, "__array__"):
-            return np.asarray(given).dtype.kind not in "OU"
-        return isinstance(given, list | tuple) and len(given) > 0 and not any(map(_is_whole, given))
-
-    def parse(self, value: Any) -> Any:
-        return super().parse(value) if isinstance(value, str | os.PathLike) else book_of(value)
-
-
-def _is_whole(item: Any) -> bool:
-    if isinstance(item, list | tuple):
-        return any(isinstance(row, Collection) and not isinstance(row, str) for row in item)
-    return item is None or isinstance(item, str | os.PathLike) or np.ndim(item) > 1
+    def parse_array(self, value: Any) -> Book:
+        return book_of(value)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,14 +97,15 @@ class Codebook(Listed):
                     f"{self.codebook.path.name} is read as real words of {built.group} subcarriers; "
                     "if its columns are real and imaginary parts, save complex numbers"
                 )
+            elif built.group == 1:
+                context.notify(f"{self.codebook.path.name} is read as {len(book.words)} words of one subcarrier")
         else:
             built = super().build(view, context)
             context.cells |= {"codebook": str(built.book), "codebook_variable": None}
         context.digests.append(built.book.digest)
         if built.group > len(built.book.words):
             context.warn(
-                f"the codebook is read as {len(built.book.words)} words of {built.group} subcarriers; "
-                "if its words are the columns, transpose it"
+                f"the codebook is read as {len(built.book.words)} words of {built.group} subcarriers; {_TRANSPOSE}"
             )
         return built
 
