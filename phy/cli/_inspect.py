@@ -43,7 +43,7 @@ def inspect(
     out = out or Path(f"{file.stem}-inspected.png")
     files = ChannelFiles(say, show_warning)
     say(f"{file} holds", *list_arrays(files.arrays(file, keys.get("variable"), keys.get("holds") == "paths")))
-    snapshots = files.read(file, **dict.fromkeys(("variable", "axis", "subcarriers")) | keys)
+    snapshots = files.read(file, **keys)
     gains, powers = profiles(snapshots)
     say(*describe(snapshots, gains, powers))
     prepare_outputs(out.parent, out.name)

@@ -37,9 +37,9 @@ class ChannelFiles:
     def read(
         self,
         source: Path | GivenArrays,
-        variable: str | None,
-        axis: int | None,
-        subcarriers: int | None,
+        variable: str | None = None,
+        axis: int | None = None,
+        subcarriers: int | None = None,
         holds: str | None = None,
         exclude: str | None = "",
         spacing_khz: float = 30.0,
