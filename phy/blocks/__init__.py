@@ -11,6 +11,7 @@ from phy.blocks._constellation import constellation, demodulate, modulate
 from phy.blocks._envelope import papr
 from phy.blocks._estimation import estimate_channel
 from phy.blocks._ofdm import demap_subcarriers, map_subcarriers, ofdm_demodulate, ofdm_modulate
+from phy.blocks._relaying import Amplified, amplify_and_forward, combine_copies
 from phy.blocks._selection import Slots, select
 from phy.blocks.allocation._allocate import allocate
 from phy.blocks.allocation._waterfilling import waterfill
@@ -25,11 +26,13 @@ from phy.blocks.detection._detect import detect, relay
 from phy.blocks.impairments._amplifier import amplify
 from phy.blocks.impairments._antennas import combine
 from phy.blocks.impairments._doppler import MovingChannel
+from phy.blocks.impairments._nakagami import NakagamiChannel
 from phy.blocks.impairments._offset import shift_frequency
 from phy.blocks.impairments._outdated import outdate
 from phy.blocks.impairments._rician import RicianChannel
 
 __all__ = [
+    "Amplified",
     "AwgnChannel",
     "Channel",
     "ChannelModel",
@@ -39,13 +42,16 @@ __all__ = [
     "MeasuredChannel",
     "MovingChannel",
     "MultipathChannel",
+    "NakagamiChannel",
     "RicianChannel",
     "Scores",
     "Slots",
     "add_noise",
     "allocate",
     "amplify",
+    "amplify_and_forward",
     "combine",
+    "combine_copies",
     "constellation",
     "convolve",
     "count_errors",

@@ -54,6 +54,13 @@ def score_frames(gains: Gains, powers: list[Real], active: Bool, budget: float, 
     return _score(g1, g2, powers[0], powers[-1], active, outage_snr, int(safe_stride(gains, budget)), len(gains.hops))
 
 
+def score_snrs(snrs: Real, active: Bool, outage_snr: float, time_slots: int) -> Real:
+    """The same from the slots' end-to-end SNRs, which are 0 where a slot is inactive."""
+    scores = score_frames(Gains([np.ones(snrs.shape)], False), [snrs], active, float(snrs.max()), outage_snr)
+    scores[:2] /= time_slots
+    return scores
+
+
 def safe_stride(gains: Gains, budget: float | Real) -> Real:
     """How many factors 1 + γ can be multiplied without overflow."""
     return np.maximum(1, 690 // np.log(2 + budget * max(hop.peak for hop in gains.hops)))

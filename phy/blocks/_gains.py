@@ -1,7 +1,7 @@
 """The slots' gains for a batch of frames, with what allocations derive from them made once."""
 
 from copy import copy
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -58,7 +58,7 @@ class _SomeFrames(HopGains):
 
 
 class Gains:
-    """The gains of one or two hops. With `complementary`, the last slot is the complementary one."""
+    """The gains of each hop. With `complementary`, the last slot is the complementary one."""
 
     def __init__(self, values: list[Real], complementary: bool) -> None:
         self.hops = [HopGains(g) for g in values]
@@ -69,8 +69,8 @@ class Gains:
 
     @cached_property
     def link(self) -> HopGains:
-        """min(g1, g2)."""
-        return HopGains(np.minimum(self.hops[0].values, self.hops[-1].values))
+        """The least gain over the hops."""
+        return HopGains(reduce(np.minimum, (hop.values for hop in self.hops)))
 
     @cached_property
     def everything(self) -> Bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import reduce
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -68,7 +69,7 @@ class Centralized(Selection):
     name, spellings, centralized = "centralized", ("centralised",), True
 
     def rank(self, gains: list[Real], count: int) -> list[Int]:
-        return [_rank(np.minimum(gains[0], gains[-1]), count)] * len(gains)
+        return [_rank(reduce(np.minimum, gains), count)] * len(gains)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,20 +93,32 @@ def pair_by_index(numbers: Int, selected: int) -> Int:
 
 
 def draw_ranked_gains(
-    rng: np.random.Generator, means: list[float], subcarriers: int, count: int, frames: int, centralized: bool
+    rng: np.random.Generator,
+    means: list[float],
+    subcarriers: int,
+    count: int,
+    frames: int,
+    centralized: bool,
+    best_of: int = 1,
 ) -> list[Real]:
     """Each hop's gains [rank, frame] on its `count` best of N independent Rayleigh subcarriers, drawn directly.
 
-    Centralized: the link gain is exponential with the sum of the hops' rates. It falls to each hop in proportion to
-    that hop's rate, and the other hop exceeds it by a fresh exponential.
+    Centralized: the least gain over the hops is exponential with the sum of the hops' rates. It falls to each hop in
+    proportion to that hop's rate, and every other hop exceeds it by a fresh exponential. Where each subcarrier has the
+    `best_of` several relays, the least gain is the same quantile of the largest of so many exponentials.
     """
     if not centralized:
         return [_order_statistics(rng, mean, subcarriers, count, frames) for mean in means]
-    link_mean = 1 / (1 / means[0] + 1 / means[1])
+    link_mean = 1 / sum(1 / mean for mean in means)
     link = _order_statistics(rng, link_mean, subcarriers, count, frames)
-    first_is_weaker = rng.random(link.shape) < link_mean / means[0]
-    excess = exponential(rng, link.shape)
-    return [link + excess * means[0] * ~first_is_weaker, link + excess * means[1] * first_is_weaker]
+    if best_of > 1:
+        link = -link_mean * np.log(-np.expm1(np.log(-np.expm1(link / -link_mean)) / best_of))
+    which, gains = rng.random(link.shape), [link] * len(means)
+    for hop, share in enumerate(np.cumsum([link_mean / mean for mean in means[:-1]])):
+        earlier, excess = which < share, exponential(rng, link.shape)  # the weakest hop is this one, or before it
+        gains[hop] = gains[hop] + excess * means[hop] * ~earlier
+        gains[hop + 1] = link + excess * means[hop + 1] * earlier
+    return gains
 
 
 def _order_statistics(rng: np.random.Generator, mean: float, subcarriers: int, count: int, frames: int) -> Real:

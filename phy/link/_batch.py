@@ -72,7 +72,8 @@ class Batch:
             for point, s in enumerate(settings)
             if isinstance(s.rule, Uniform | Waterfilling) and s.baseline is None
         }
-        if not (floors and system.selected and system.scheme.has_powers and system.knows_channels):
+        two_df_hops = system.hops <= 2 and system.is_df_chain
+        if not (floors and system.selected and system.scored and system.knows_channels and two_df_hops):
             return set()
         (network,) = self.networks(settings[0])
         pattern = system.scheme.pattern(network.random_frames)
@@ -86,7 +87,7 @@ class Batch:
     def _measure(self, setting: Setting, measure: Measure) -> tuple[Tally, list[Transmission]]:
         tally, transmissions = Tally(), self.transmissions(setting)
         for transmission in transmissions:
-            if self._system.scheme.has_powers:
+            if self._system.scored:
                 Scores.run(transmission, tally)
             measure.run(transmission, tally)
         return tally, transmissions
@@ -119,7 +120,9 @@ class Batch:
         depends_on = setting if system.selected is None else setting.power if system.csi.uses_power else ()
         if depends_on != self._networks_made_for:
             ranking, states = draws.ranking(setting.power)
-            self._networks = [Network(draws, layout, states) for layout in lay_out(system, setting, ranking)]
+            self._networks = [
+                Network(draws, layout, states, setting.power) for layout in lay_out(system, setting, ranking)
+            ]
             self._networks_made_for = depends_on
         return self._networks
 

@@ -10,16 +10,18 @@ from phy.blocks.allocation._uniform import Uniform
 from phy.blocks.channels._model import ChannelView
 from phy.blocks.detectors._detector import DetectorView
 from phy.blocks.impairments._impairment import ImpairmentView, Radio
+from phy.blocks.relay_selection._rule import RelaySelectionView
 from phy.blocks.schemes._scheme import Scheme, SchemeView
 from phy.common._errors import InputError
 from phy.link._importance_limits import obstacle, obstacle_in_keys, refuse
+from phy.link._network_limits import check_network, check_topology
 from phy.link._plan import Plan
 from phy.link._system import Setting, System
-from phy.link.relaying._df import DecodeAndForward
 from phy.parts._part import Context
 
 
 def build_system(plan: Plan, context: Context) -> System:
+    check_topology(plan)
     if plan.estimator.weighted:
         refuse(obstacle_in_keys(plan))
     radio = _radio(plan, context)
@@ -28,10 +30,13 @@ def build_system(plan: Plan, context: Context) -> System:
     context.cells["used_subcarriers"] = scheme.subcarriers
     selected = _selected(plan, context, scheme)
     prefix = _prefix(plan, context, radio)
+    relay_selection = plan.relay_selection.build(RelaySelectionView(scheme, plan.relays), context)
+    context.cells["time_slots"] = plan.topology.time_slots
     system = System(
         scheme=scheme,
         radio=radio,
-        relaying=DecodeAndForward(),
+        topology=replace(plan.topology, relay_selection=relay_selection),
+        relaying=plan.relaying,
         selected=selected,
         selection=plan.selection,
         by_index=plan.pairing == "index",
@@ -50,7 +55,8 @@ def build_system(plan: Plan, context: Context) -> System:
 def build_setting(plan: Plan, context: Context, system: System) -> Setting:
     snr_db = context.cells["snr_db"] = _snr_db(plan, system)
     context.cells["power_from"] = "snr_db" if plan.ebn0_db is None else "ebn0_db"
-    view = AllocationView(plan.selection.centralized, least_distance(plan.modulation, plan.scheme.complementary))
+    distance = least_distance(plan.modulation, plan.scheme.complementary)
+    view = AllocationView(plan.selection.centralized, distance, source_only=not plan.relaying.decodes)
     setting = Setting(
         power=10 ** (snr_db / 10),
         rule=plan.allocation.build(view, context) if plan.scheme.selects else Uniform(),
@@ -58,6 +64,7 @@ def build_setting(plan: Plan, context: Context, system: System) -> Setting:
         outage_snr=10 ** (plan.outage_snr_db / 10),
         min_slot_snr=10 ** (plan.min_slot_snr_db / 10),
     )
+    check_network(plan, system, setting)
     if plan.estimator.weighted:
         refuse(obstacle(plan, system, setting))
     if plan.versus is None:

@@ -2,45 +2,41 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
-from phy.blocks._selection import draw_ranked_gains
-from phy.blocks.channels._channel import Channel, total_gains
+from phy.blocks.channels._channel import Channel
 from phy.blocks.channels._model import ChannelModel
-from phy.common._arrays import Complex, Int
-from phy.kernels._noise import complex_normal
-from phy.link._slots import Ranking, rank
+from phy.common._arrays import Complex, Int, Real
+from phy.kernels._noise import complex_normal, exponential
+from phy.link._routing import ChannelState, choose_relay, draw_ranking
+from phy.link._slots import Ranking
 from phy.link._system import Purpose, Streams, System, link_streams
 
 T = TypeVar("T")
 
 
-class ChannelState(NamedTuple):
-    """A link's channel at each antenna, and the CSI that the nodes have of it. With perfect CSI all three are one."""
-
-    true: list[Channel]
-    selecting: list[Channel]  # for selection and power allocation; it may be outdated
-    detecting: list[Channel]
-
-
 class LinkDraws:
-    """The channels and the noise of one link, from that link's own streams."""
+    """The channels and the noise of one link, from that link's own streams.
 
-    def __init__(self, system: System, model: ChannelModel, streams: Streams, frames: int) -> None:
-        self._system, self.model, self._streams, self._frames = system, model, streams, frames
+    Where one of several relays is chosen, the channels are those of all `candidates`, as [frame × relay].
+    """
+
+    def __init__(self, system: System, model: ChannelModel, streams: Streams, frames: int, candidates: int) -> None:
+        self._system, self.model, self._streams = system, model, streams
+        self._frames, self._channels = frames, frames * candidates
         self._pilot_noise: dict[int, list[Complex]] = {}  # by purpose
 
     def _per_antenna(self, purpose: int, draw: Callable[[np.random.Generator, int], T]) -> list[T]:
         return [draw(self._streams(purpose + Purpose.ANTENNA * r), r) for r in range(self._system.radio.antennas)]
 
-    def _normals(self, purpose: int, samples: int, dtype: type = np.complex128) -> list[Complex]:
-        return self._per_antenna(purpose, lambda rng, _: complex_normal(rng, (self._frames, samples), dtype))
+    def _normals(self, purpose: int, shape: tuple[int, int], dtype: type = np.complex128) -> list[Complex]:
+        return self._per_antenna(purpose, lambda rng, _: complex_normal(rng, shape, dtype))
 
     @cached_property
     def channels(self) -> list[Channel]:
-        return self._per_antenna(Purpose.CHANNEL, lambda rng, _: self.model.draw(rng, self._frames))
+        return self._per_antenna(Purpose.CHANNEL, lambda rng, _: self.model.draw(rng, self._channels))
 
     @cached_property
     def _outdated(self) -> list[Channel]:
@@ -60,19 +56,31 @@ class LinkDraws:
         if csi.perfect:
             return channels
         if purpose not in self._pilot_noise:
-            self._pilot_noise[purpose] = self._normals(purpose, size)
+            self._pilot_noise[purpose] = self._normals(purpose, (self._channels, size))
         pairs = zip(channels, self._pilot_noise[purpose])
         return [Channel(size, response=csi.estimate(true.response, noise, self.model, power)) for true, noise in pairs]
 
     @cached_property
     def sample_noise(self) -> list[Complex]:
         """CN(0, 1) for a waveform, [antenna][frame, sample]."""
-        return self._normals(Purpose.NOISE, self._system.prefix + self._system.subcarriers, np.complex64)
+        return self._normals(
+            Purpose.NOISE, (self._frames, self._system.prefix + self._system.subcarriers), np.complex64
+        )
 
     @cached_property
     def slot_noise(self) -> Complex:
         """CN(0, 1) on each [slot, frame]. Combining antennas leaves the noise as it is on one."""
         return complex_normal(self._streams(Purpose.NOISE), (self._system.ranked, self._frames))
+
+    @cached_property
+    def slot_gains(self) -> Real:
+        """The gains [slot, frame] of an i.i.d. Rayleigh link that has no say in which subcarriers are used."""
+        return self.model.mean_gain * exponential(self._streams(Purpose.CHANNEL), (self._system.ranked, self._frames))
+
+    @cached_property
+    def preceding_noise(self) -> Complex:
+        """CN(0, 1) on each [slot, frame], for the noise that an AF relay sent on with the frame before."""
+        return complex_normal(self._streams(Purpose.PRECEDING_NOISE), (self._system.ranked, self._frames))
 
     def phases(self) -> Complex:
         """The phases of the slots' responses, [slot, frame], where only their gains were drawn."""
@@ -85,12 +93,19 @@ class LinkDraws:
 
 
 class Draws:
-    """The bits of a batch, the draws of all its links, and the subcarriers that the nodes rank highest."""
+    """The bits of a batch, and the draws of all its links."""
 
     def __init__(self, system: System, streams: Streams, frames: int) -> None:
         self.system, self.streams, self.frames = system, streams, frames
-        models = enumerate(system.radio.models)
-        self.links = [LinkDraws(system, model, link_streams(streams, number), frames) for number, model in models]
+        topology, hops = system.topology, range(system.hops)
+
+        def link(hop: int, route: int = 0, candidates: int = 1) -> LinkDraws:
+            own = link_streams(streams, topology.link_number(hop, route))
+            return LinkDraws(system, system.radio.models[hop], own, frames, candidates)
+
+        self.routes = [[link(hop, route, topology.candidates) for hop in hops] for route in range(topology.routes)]
+        self.links = self.routes[0]
+        self.direct = link(system.hops) if topology.direct_link else None
 
     @cached_property
     def words(self) -> Int:
@@ -98,22 +113,20 @@ class Draws:
         return _words(self.system, self.streams(Purpose.BITS), self.frames)
 
     def ranking(self, power: float) -> tuple[Ranking, list[ChannelState] | None]:
-        """The ranking, and each link's state. There are no states where only the best gains were drawn."""
+        """The ranked subcarriers and the state of each hop, through the chosen relay, after pilots of this power.
+
+        There are no states where only the best gains were drawn.
+        """
         return self._ranked(power) if self.system.csi.uses_power else self._only_ranking
 
     def _ranked(self, power: float) -> tuple[Ranking, list[ChannelState]]:
-        states = [link.state(power) for link in self.links]
-        return rank(self.system, [total_gains(state.selecting) for state in states]), states
+        return choose_relay(self.system, [link.state(power) for link in self.links])
 
     @cached_property
     def _only_ranking(self) -> tuple[Ranking, list[ChannelState] | None]:
-        system = self.system
-        if not system.draws_ranked_gains:
+        if not self.system.draws_ranked_gains:
             return self._ranked(1.0)
-        means, rng = [model.mean_gain for model in system.radio.models], self.streams(Purpose.CHANNEL)
-        centralized = system.selection.centralized
-        gains = draw_ranked_gains(rng, means, system.subcarriers, system.ranked, self.frames, centralized)
-        return Ranking(gains, []), None
+        return draw_ranking(self.system, self.streams(Purpose.CHANNEL), self.frames), None
 
 
 def _words(system: System, rng: np.random.Generator, frames: int) -> Int:

@@ -52,6 +52,8 @@ def obstacle_in_keys(plan: Plan) -> str | None:
 def obstacle(plan: Plan, system: System, setting: Setting) -> str | None:
     """The same for sizes and combinations."""
     scheme, selected, taps = system.scheme, system.selected or 0, system.radio.memory + 1
+    if system.beyond_one_relay:
+        return system.beyond_one_relay
     if system.waveform:
         return f"cyclic_prefix = {system.prefix}, which is shorter than the channel's {taps} taps less one"
     snr_db = 10 * math.log10(setting.power)
@@ -72,7 +74,7 @@ def obstacle(plan: Plan, system: System, setting: Setting) -> str | None:
         return f'snr_db = {snr_db:g} with allocation = "joint" on these two hops, only up to {most:g}'
     if selected > MOST_SHAPED and not is_slotwise(system, setting.rule):
         return f"selected = {selected} with this allocation, only up to {MOST_SHAPED} or all subcarriers"
-    if system.selection.centralized and selected > MOST_SINGLED and plan.hop1_gain_db > plan.hop2_gain_db + 10:
+    if system.selection.centralized and selected > MOST_SINGLED and plan.gains_db[0] > plan.gains_db[-1] + 10:
         return f'selection = "centralized" with selected above {MOST_SINGLED} and hop 1 over 10 dB above hop 2'
     return None
 

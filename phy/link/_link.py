@@ -15,7 +15,8 @@ from phy.blocks.detection._combining import combine_slots, norm
 from phy.blocks.detection._hypotheses import Observation
 from phy.common._arrays import Complex, Real, take_frames
 from phy.kernels._jit import kernel
-from phy.link._draws import ChannelState, LinkDraws
+from phy.link._draws import LinkDraws
+from phy.link._routing import ChannelState
 from phy.link._slots import Layout
 from phy.link._system import Setting, System
 from phy.link._transceiver import grid_of, observe, on_slots, phases_of, symbols_of
@@ -52,6 +53,7 @@ class Link:
     hop: int
     draws: LinkDraws
     state: ChannelState | None  # None where only the gains were drawn
+    ranked: bool = True  # whether the layout's gains are this link's; those of the direct link are not
 
     def send(self, setting: Setting, frames: Any, powers: Real | None = None) -> Observation:
         """What the receiver has of these frames. Without `powers`, the transmitter allocates them."""
@@ -63,16 +65,16 @@ class Link:
         `preceding` gives the symbols that were sent just before, if they are not random frames of the scheme.
         """
         if self.system.waveform:
-            z = self._as_waveform(setting, symbols, preceding or (lambda: self.preceding_symbols(setting)))
+            z = self._as_waveform(setting, symbols, preceding or (lambda: self.preceding_symbols(setting, self.hop)))
         else:
             noise = take_frames(self.draws.slot_noise[: len(symbols)], self.layout.frames)
             z = _slot_by_slot(symbols, self._seen_response, noise)
         return observe(self.system, setting, self.layout, self.hop, z, self._present)
 
-    def preceding_symbols(self, setting: Setting) -> Complex:
-        """The symbols of random frames, whose echoes a short cyclic prefix lets in."""
+    def preceding_symbols(self, setting: Setting, hop: int) -> Complex:
+        """The symbols of random frames with a hop's powers, whose echoes a short cyclic prefix lets in."""
         frames = self.layout.random_frames(self.system.scheme, self.draws.preceding_words)
-        return symbols_of(self.system, setting, self.layout, self.hop, frames)
+        return symbols_of(self.system, setting, self.layout, hop, frames)
 
     def phases(self) -> Complex:
         """e^(jφ) of the h that the receiver works with, [slot, frame]."""
@@ -82,8 +84,10 @@ class Link:
 
     @cached_property
     def true_gains(self) -> HopGains:
-        if self.system.knows_channels:
+        if self.ranked and self.system.knows_channels:
             return self.layout.gains.hops[self.hop]
+        if self.state is None:
+            return HopGains(take_frames(self.draws.slot_gains[: self.layout.gains.slots], self.layout.frames))
         return HopGains(norm(self._true_responses) ** 2)
 
     @cached_property
@@ -108,7 +112,9 @@ class Link:
     @cached_property
     def _present(self) -> Real | None:
         """‖ĥ‖ on the slots, where that is not what they were selected by."""
-        return None if self.system.radio.outdate is None else norm(self._known_responses)
+        if self.ranked and self.system.radio.outdate is None:
+            return None
+        return self.true_gains.root if self.system.csi.perfect else norm(self._known_responses)
 
     def _as_waveform(self, setting: Setting, symbols: Complex, preceding: Callable[[], Complex]) -> Complex:
         system, layout, hop, state = self.system, self.layout, self.hop, self.state

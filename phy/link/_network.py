@@ -4,20 +4,31 @@ from functools import cached_property
 from typing import Any
 
 from phy.blocks._gains import Gains
-from phy.link._draws import ChannelState, Draws
+from phy.link._draws import Draws, LinkDraws
 from phy.link._link import Link
+from phy.link._routing import ChannelState
 from phy.link._slots import Layout
 
 
 class Network:
-    def __init__(self, draws: Draws, layout: Layout, states: list[ChannelState] | None) -> None:
+    """`hops` is the route through the chosen relays. `routes` also has the others, where every relay forwards."""
+
+    def __init__(
+        self, draws: Draws, layout: Layout, states: list[ChannelState] | None, pilot_power: float = 1.0
+    ) -> None:
         self._draws, self.system, self.layout = draws, draws.system, layout
-        self.hops = [
-            Link(self.system, layout, hop, own, states[hop] if states else None) for hop, own in enumerate(draws.links)
-        ]
+
+        def unranked(hop: int, own: LinkDraws) -> Link:
+            return Link(self.system, layout, hop, own, own.state(pilot_power) if states else None, ranked=False)
+
+        links = enumerate(draws.links)
+        self.hops = [Link(self.system, layout, hop, own, states[hop] if states else None) for hop, own in links]
+        self.routes = [self.hops, *([unranked(*each) for each in enumerate(route)] for route in draws.routes[1:])]
+        self.direct = None if draws.direct is None else unranked(0, draws.direct)
 
     @cached_property
     def true_gains(self) -> Gains:
+        """Those of `hops`."""
         if self.system.knows_channels:
             return self.layout.gains
         return Gains([link.true_gains.values for link in self.hops], self.layout.gains.complementary)

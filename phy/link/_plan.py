@@ -17,25 +17,36 @@ from phy.blocks.detectors._detector import Detector
 from phy.blocks.detectors._own import OwnDetector
 from phy.blocks.impairments import IMPAIRMENTS
 from phy.blocks.impairments._impairment import Impairment
+from phy.blocks.relay_selection import RELAY_SELECTIONS
+from phy.blocks.relay_selection._own import OwnRelaySelection
+from phy.blocks.relay_selection._rule import RelaySelection
 from phy.blocks.schemes import SCHEMES
 from phy.blocks.schemes._scheme import Scheme
 from phy.common._errors import InputError
 from phy.link._codes import CODES, CodePart
 from phy.link._estimators import ESTIMATORS, Estimator
+from phy.link._topology import MOST_HOPS, MOST_RELAYS, Topology
 from phy.link.measures import MEASURES
 from phy.link.measures._measure import Measure
+from phy.link.relaying import PROTOCOLS
+from phy.link.relaying._protocol import Relaying
 from phy.parts._kinds import Flag, Number, OneOf, Whole
 from phy.parts._part import Choice, LinkTraits, OwnPart, Part, When, every, key
 
 MOST_SUBCARRIERS = 65536
-FACTS = ("power_from", "used_subcarriers")  # columns beside the keys: snr_db or ebn0_db as given; N after `exclude`
+# Columns beside the keys: which of snr_db and ebn0_db was given, N after `exclude`, and the transmissions of a frame.
+FACTS = ("power_from", "used_subcarriers", "time_slots")
 _MANY, _SNR, _GAIN, _LEVEL = Whole(1, 10**15), Number(-100, 300), Number(-200, 200), Number(-300, 300)
+_SHARE = Number(0, 1, above=True, below=True)
 
 _SENT = When('measure = "link"', lambda plan: plan.measure.sends)
 _SELECTS = When("a scheme that selects", lambda plan: plan.scheme.selects)
-_RELAYED = When("two hops", lambda plan: plan.hops == 2)
-_PAIRED = When("a scheme that selects, and two hops", lambda plan: plan.scheme.selects and plan.hops == 2)
-_RANKED = When(_PAIRED.words, lambda p: p.scheme.selects and (p.hops == 2 or isinstance(p.selection, OwnPart)))
+_RELAYED = When("two hops or more", lambda plan: plan.hops > 1)
+_DIRECT = When("direct_link", lambda plan: plan.hops > 1 and plan.direct_link)
+_SEVERAL = When("several relays", lambda plan: plan.hops > 1 and plan.relays > 1)
+_PLACED = When("two hops and a path_loss_exponent", lambda plan: plan.hops == 2 and plan.path_loss_exponent > 0)
+_PAIRED = When("a scheme that selects, and two hops or more", lambda plan: plan.scheme.selects and plan.hops > 1)
+_RANKED = When(_PAIRED.words, lambda p: p.scheme.selects and (p.hops > 1 or isinstance(p.selection, OwnPart)))
 _AUTO = When('selected = "auto"', lambda plan: plan.scheme.selects and plan.selected == "auto")
 _SCORED = When("a scheme with slot powers", lambda plan: plan.scheme.has_powers)
 _PER_BIT = When('measure = "link" or ebn0_db', lambda plan: plan.measure.sends or plan.ebn0_db is not None)
@@ -84,7 +95,7 @@ class Plan(Part):
     seed: int = key(0, Whole(0, 2**63 - 1), "of all random draws", role="run")
 
     scheme: Scheme[Any] = key("adaptive", Choice(SCHEMES), "how bits are put on subcarriers")
-    hops: int = key(2, Whole(1, 2), "with a relay, or the first hop alone")
+    hops: int = key(2, Whole(1, MOST_HOPS), "The number of hops from the source to the destination. 1 has no relay.")
     subcarriers: int | None = key(
         None, Whole(2, MOST_SUBCARRIERS), "by default 128, or a channel file's or model's", symbol="N"
     )
@@ -114,7 +125,42 @@ class Plan(Part):
 
     channel: ChannelPart = key("iid", Choice(CHANNELS, OwnChannel), "of each hop")
     hop1_gain_db: float = key(0.0, _GAIN, "the mean gain of hop 1", label="mean gain of hop 1", unit="dB")
-    hop2_gain_db: float = key(0.0, _GAIN, "that of hop 2", label="mean gain of hop 2", unit="dB", when=_RELAYED)
+    hop2_gain_db: float = key(
+        0.0, _GAIN, "The mean gain of every later hop.", label="mean gain of hop 2", unit="dB", when=_RELAYED
+    )
+    relaying: Relaying = key(
+        "df", Choice(PROTOCOLS), "What each relay does with the frames it receives.", when=_RELAYED
+    )
+    direct_link: bool = key(False, Flag(), "Whether the destination also hears the source.", when=_RELAYED)
+    direct_gain_db: float = key(
+        0.0, _GAIN, "The mean gain of the direct link.", label="mean gain of the direct link", unit="dB", when=_DIRECT
+    )
+    relays: int = key(1, Whole(1, MOST_RELAYS), "The number of relays side by side, with two hops.", when=_RELAYED)
+    relay_selection: RelaySelection = key(
+        "bulk", Choice(RELAY_SELECTIONS, OwnRelaySelection), "Which of the relays forwards.", when=_SEVERAL
+    )
+    path_loss_exponent: float = key(
+        0.0,
+        Number(0, 8),
+        "A link of length d has its mean gain multiplied by d^−α. Source and destination are a distance 1 apart.",
+        label="path loss exponent",
+        symbol="α",
+        when=_RELAYED,
+    )
+    relay_position: float | None = key(
+        None,
+        _SHARE,
+        "The relays' distance from the source. By default relays are evenly spaced.",
+        when=_PLACED,
+        absent="evenly spaced relays",
+    )
+    source_share: float | None = key(
+        None,
+        _SHARE,
+        "Makes P the total power. The source has this share of it, and the relays that transmit share the rest.",
+        label="source's share of the power",
+        absent="P at every node",
+    )
     impairments: tuple[Impairment, ...] = every(IMPAIRMENTS)
     cyclic_prefix: int | None = key(
         None, Whole(0, MOST_SUBCARRIERS), "at most N; by default just long enough", unit="samples", when=_PREFIXED
@@ -129,8 +175,15 @@ class Plan(Part):
     code: CodePart = key("none", Choice(CODES), "over blocks of frames", when=_SENT)
 
     @property
+    def topology(self) -> Topology:
+        return Topology(self.hops, self.direct_link, self.relays, self.relay_selection)
+
+    @property
     def gains_db(self) -> tuple[float, ...]:
-        return (self.hop1_gain_db, self.hop2_gain_db)[: self.hops]
+        """The mean gain of each hop and then of the direct link, with path loss and the shares of the power."""
+        given = (self.hop1_gain_db, *[self.hop2_gain_db] * (self.hops - 1), self.direct_gain_db)
+        added = self.topology.path_gains_db(self.path_loss_exponent, self.relay_position, self.source_share)
+        return tuple(a + b for a, b in zip(given, added))
 
     @property
     def traits(self) -> LinkTraits:

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from phy.blocks.schemes import SCHEMES
 from phy.common._arrays import Real
 from phy.link._tally import ColumnSet
 from phy.link.measures import MEASURES
@@ -16,7 +15,6 @@ from phy.link.measures._weighted import Weighted
 
 _COLUMN_SETS: list[type[ColumnSet]] = [Scores, *MEASURES, Versus, Weighted]
 _MEASURES = {measure.name: measure for measure in MEASURES}
-_UNSCORED = {scheme.name for scheme in SCHEMES if not scheme.has_powers}
 
 FIELDS = ("frames", "samples", *dict.fromkeys(name for column_set in _COLUMN_SETS for name in column_set.fields))
 AT = {name: place for place, name in enumerate(FIELDS)}
@@ -36,8 +34,7 @@ def _column_sets(row: Mapping[str, Any]) -> tuple[type[ColumnSet], ...]:
     """Those that fill this row."""
     if row.get("estimator") == "importance":
         return (Weighted,)
-    scores = () if row["scheme"] in _UNSCORED else (Scores,)
-    return (*scores, _MEASURES[row["measure"]], *((Versus,) if row.get("versus") else ()))
+    return (Scores, _MEASURES[row["measure"]], *((Versus,) if row.get("versus") else ()))
 
 
 def derive(keys: Sequence[Mapping[str, Any]], tallies: Real) -> list[dict[str, Any]]:

@@ -17,6 +17,7 @@ from phy.blocks.detectors._detector import Detector
 from phy.blocks.impairments._impairment import Radio
 from phy.blocks.schemes._scheme import Scheme
 from phy.link._coding import FrameCode
+from phy.link._topology import Topology
 from phy.link.relaying._protocol import Relaying
 from phy.parts._part import OwnPart
 
@@ -35,6 +36,7 @@ class Purpose(IntEnum):
     OUTDATED_PILOTS = 11
     PHASES = 13
     WEIGHTED = 15  # all that importance sampling draws
+    PRECEDING_NOISE = 17
     TRAINING = 1000  # added to any of these, so that no run ever sees what was trained on
     ANTENNA = 2000
     LINK = 10_000_000
@@ -52,6 +54,7 @@ class System:
 
     scheme: Scheme[Any]
     radio: Radio
+    topology: Topology
     relaying: Relaying
     selected: int | None  # None: chosen for each frame
     selection: Selection
@@ -65,7 +68,7 @@ class System:
 
     @property
     def hops(self) -> int:
-        return len(self.radio.models)
+        return self.topology.hops
 
     @property
     def subcarriers(self) -> int:
@@ -86,7 +89,35 @@ class System:
         """Whether nothing matters but the best gains of an `iid` channel, which can be drawn without the rest."""
         iid = isinstance(self.radio.models[0], IidChannel) and self.radio.antennas == 1
         placed = self.waveform or self.by_index or self.needs_places or isinstance(self.selection, OwnPart)
-        return iid and self.scheme.selects and self.knows_channels and not placed
+        rule = self.topology.relay_selection
+        chosen = rule.ranks_suffice and (self.selection.centralized or not rule.by_subcarrier)
+        return iid and self.scheme.selects and self.knows_channels and chosen and not placed
+
+    @property
+    def full_band(self) -> bool:
+        """Whether every frame uses all subcarriers, each of which is relayed on itself."""
+        return not self.scheme.selects or (self.selected == self.subcarriers and (self.by_index or self.hops == 1))
+
+    @property
+    def is_df_chain(self) -> bool:
+        """Whether the destination gets one copy, over one hop or through DF relays."""
+        return self.relaying.decodes and self.topology.routes == 1 and not self.topology.direct_link
+
+    @property
+    def scored(self) -> bool:
+        """Whether frames have a capacity and an outage."""
+        return self.scheme.has_powers and (self.topology.routes == 1 or not self.relaying.decodes)
+
+    @property
+    def beyond_one_relay(self) -> str | None:
+        """The first key, as a user writes it, that makes this more than one hop or two hops with one DF relay."""
+        keys = {
+            f"hops = {self.hops}": self.hops > 2,
+            f'relaying = "{self.relaying.name}"': self.relaying.name != "df",
+            "direct_link = true": self.topology.direct_link,
+            f"relays = {self.topology.relays}": self.topology.relays > 1,
+        }
+        return next((key for key, is_set in keys.items() if is_set), None)
 
     @property
     def block(self) -> int:
@@ -97,7 +128,7 @@ class System:
     def batch_frames(self) -> int:
         """Few enough for the arrays to stay in cache, and enough to hide Python's share of the time."""
         antennas = -(-self.radio.antennas // 4)  # each has arrays of its own, and costs its own share of Python
-        width = -(-self.ranked // 2) if self.draws_ranked_gains else self.subcarriers * antennas
+        width = -(-self.ranked // 2) if self.draws_ranked_gains else self.subcarriers * antennas * self.topology.relays
         values = 2**16 if self.selected is not None and self.code is None else 2**18  # complex ones
         frames = min(4096, max(1, values // width, min(32, 2**19 // width)))
         return max(1, (1 << (frames.bit_length() - 1)) // self.block) * self.block

@@ -1,6 +1,7 @@
 """A tally holds counts and sums by name, so tallies add up. A `ColumnSet` derives the rates from them at the end.
 
-Sums of squares run over independent samples: frames, or with a code, blocks of frames.
+Sums of squares run over independent samples: frames, or with a code, blocks of frames. A field that a
+point does not have is NaN, which stays NaN in every sum and becomes an empty cell.
 """
 
 from collections.abc import Callable, Iterable, Mapping
@@ -30,6 +31,11 @@ class Tally(dict[str, float]):
     def add_samples(self, name: str, values: Real) -> None:
         """The sum and the sum of squares."""
         self.add((name, f"{name}_sq"), (values.sum(), np.square(values).sum()))
+
+
+def time_slots(cells: Cells) -> Real:
+    """The number of transmissions that a frame takes. In results of version 0.2 that is the number of hops."""
+    return np.where(np.isnan(cells("time_slots")), cells("hops"), cells("time_slots"))
 
 
 class ColumnSet:

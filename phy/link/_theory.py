@@ -14,7 +14,9 @@ def exact_values(plan: Plan, system: System, setting: Setting) -> dict[str, floa
     """The columns of theory that are known."""
     if plan.hops == 1 and setting.detector.exact and _sent_plainly(plan, system) and not plan.scheme.selects:
         return bound_values(plan, system, setting.power)
-    if not (plan.scheme.selects and isinstance(plan.allocation, Uniform) and plan.selection.name and system.selected):
+    if system.beyond_one_relay or not (
+        plan.scheme.selects and isinstance(plan.allocation, Uniform) and plan.selection.name and system.selected
+    ):
         return {}
     snr_db, impaired = 10 * math.log10(setting.power), {each.name: each for each in plan.impairments if each.acts}
     values = _of_selection(plan, system, snr_db) if plan.csi.perfect and not impaired else {}
@@ -28,7 +30,7 @@ def _of_selection(plan: Plan, system: System, snr_db: float) -> dict[str, float]
         return {}
     assert system.selected is not None
     sizes = (system.subcarriers, system.selected)
-    hops: dict[str, Any] = {"hops": plan.hops, "hop1_gain_db": plan.hop1_gain_db, "hop2_gain_db": plan.hop2_gain_db}
+    hops: dict[str, Any] = {"hops": plan.hops, "hop1_gain_db": plan.gains_db[0], "hop2_gain_db": plan.gains_db[-1]}
     case: dict[str, Any] = hops | {"selection": plan.selection.name, "scheme": plan.scheme.name}
     values = {"outage_theory": theory.outage(snr_db, *sizes, outage_snr_db=plan.outage_snr_db, **case)}
     if plan.hops == 2 or system.selected < system.subcarriers:

@@ -15,6 +15,7 @@ _FOLLOWERS = ("cyclic_prefix", "file2", "variable", "axis", "selected")  # whose
 # At their defaults these do nothing, like a key that is 0 or false.
 _IDLE_KEYS = (
     "detector", "domain", "code", "estimator", "patterns", "normalize", "holds", "rx_antennas", "csi_correlation",
+    "relaying", "relays", "relay_selection", "nakagami_m",
 )  # fmt: skip
 
 

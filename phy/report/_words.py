@@ -11,8 +11,7 @@ _RESULTS = {  # words, and a unit
     "capacity": ("capacity", _BITS),
     "capacity_cutset": ("cut-set capacity", _BITS),
     "information": ("mutual information", _BITS),
-    "hop1_information": ("mutual information of hop 1", "bit/frame"),
-    "hop2_information": ("mutual information of hop 2", "bit/frame"),
+    **{f"hop{hop}_information": (f"mutual information of hop {hop}", "bit/frame") for hop in range(1, 9)},
     "goodput": ("goodput", _BITS),
     "ber": ("bit error rate", ""),
     "ber_bound": ("union bound on the bit error rate", ""),
@@ -43,7 +42,7 @@ def phrase(key: str, value: Any) -> str:
     if value is None or isinstance(value, bool):
         return known.label if value else known.absent or f"no {known.label}"
     if key == "hops":
-        return "one hop" if value == 1 else "two hops"
+        return {1: "one hop", 2: "two hops"}.get(value, f"{number} hops")
     if known.symbol and key in WHOLE_KEYS:
         return f"{known.symbol} = {number}"
     if isinstance(value, str) and key != "seed":

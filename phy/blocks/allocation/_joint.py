@@ -24,7 +24,7 @@ _MOST_STEPS = 400
 
 @dataclass(frozen=True, kw_only=True)
 class Joint(Rule):
-    name = "joint"
+    name, joins_hops = "joint", True
 
     def hops(self, gains: Gains, active: Bool, rows: Int, budget: float) -> list[Real]:
         if len(gains.hops) == 1:

@@ -24,7 +24,7 @@ _RANGE = 8.0  # a slot counts as at most e^8 (35 dB) weaker than the best one
 
 @dataclass(frozen=True, kw_only=True)
 class Learned(Rule):
-    name = "learned"
+    name, joins_hops = "learned", True
 
     weights: Location | None = key(None, File(), "the file that `ofdm-im train` made", role="place")
 

@@ -1,15 +1,15 @@
 """A user's allocation: a function on [frame, S] arrays, which never sees the all-zero pattern."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from phy.blocks._gains import Gains
-from phy.blocks.allocation._rule import Rule
+from phy.blocks.allocation._rule import AllocationView, Rule
 from phy.common._arrays import Bool, Int, Real
-from phy.parts._part import OwnPart
+from phy.parts._part import Context, OwnPart
 
 AllocationFunction = Callable[[Real, Real, Bool, float], tuple[Any, Any]]
 
@@ -18,10 +18,15 @@ AllocationFunction = Callable[[Real, Real, Bool, float], tuple[Any, Any]]
 class OwnAllocation(Rule, OwnPart):
     signature = "f(g1, g2, active, power)"
 
+    source_only: bool = False  # whether p2 is ignored
+
+    def build(self, view: AllocationView, context: Context) -> Rule:
+        return replace(self, source_only=view.source_only).fitted(view.centralized, view.distance)
+
     def hops(self, gains: Gains, active: Bool, rows: Int, budget: float) -> list[Real]:
         on = np.zeros_like(active)
         on[rows] = active[rows]
-        powers = [np.zeros(on.shape) for _ in gains.hops]
+        powers = [np.zeros(on.shape) for _ in gains.hops[: 1 if self.source_only else None]]
         selected = gains.selected
         busy = on[:selected].any(axis=0)
         frames = slice(None) if busy.all() else np.flatnonzero(busy)

@@ -16,6 +16,7 @@ class AllocationView:
 
     centralized: bool  # whether subcarriers are selected by the weakest hop's gain
     distance: float  # the smallest among the values that a slot of unit power can send
+    source_only: bool = False  # whether the relays amplify, so that only the source allocates
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +30,7 @@ class Rule(Part):
     uses_distance: ClassVar[bool] = False  # so that `modulation` matters even when only scoring
     monotone: ClassVar[bool] = False  # no slot gets more when another is switched on; the detector's bounds rely on it
     closed_form: ClassVar[bool] = False  # the powers cost about as little as scoring a hypothesis
+    joins_hops: ClassVar[bool] = False  # it solves two hops as one problem, and so needs one DF relay at most
 
     centralized: bool = False
     distance: float = 1.0
@@ -39,6 +41,11 @@ class Rule(Part):
     def fitted(self, centralized: bool, distance: float) -> Rule:
         """The rule for a system."""
         return replace(self, centralized=centralized, distance=distance)
+
+    @property
+    def same_on_hops(self) -> bool:
+        """Whether every hop gives a pattern the same powers."""
+        return False
 
     def hop(self, gains: Gains, hop: int, active: Bool, rows: Int, budget: float) -> Real:
         """One hop's powers."""

@@ -16,6 +16,10 @@ class Uniform(Rule):
     name = "uniform"
     monotone = closed_form = True
 
+    @property
+    def same_on_hops(self) -> bool:
+        return True
+
     def hops(self, gains: Gains, active: Bool, rows: Int, budget: float) -> list[Real]:
         return [uniform(active, rows, budget)] * len(gains.hops)
 

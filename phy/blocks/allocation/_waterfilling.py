@@ -1,6 +1,6 @@
 """Water-filling, the paper's proposal: p = max(floor·P/A, L − 1/g), with the level L that spends P.
 
-Decentralized, each hop fills its own gains. Centralized, both take the powers for min(g1, g2).
+Decentralized, each hop fills its own gains. Centralized, all take the powers for the least gain over the hops.
 """
 
 from __future__ import annotations
@@ -40,6 +40,10 @@ class Waterfilling(Rule):
 
     def fitted(self, centralized: bool, distance: float) -> Rule:
         return Uniform() if self.floor == 1 else super().fitted(centralized, distance)
+
+    @property
+    def same_on_hops(self) -> bool:
+        return self.centralized
 
     def hop(self, gains: Gains, hop: int, active: Bool, rows: Int, budget: float) -> Real:
         own = gains.link if self.centralized else gains.hops[hop]

@@ -5,6 +5,7 @@ import numpy as np
 from phy.blocks._bits import Frames
 from phy.blocks.allocation._uniform import Uniform
 from phy.blocks.detection._bounds import bounded
+from phy.blocks.detection._copies import TwoCopies
 from phy.blocks.detection._counting import by_count
 from phy.blocks.detection._hypotheses import Observation
 from phy.blocks.detection._search import exhaustive, local
@@ -16,6 +17,8 @@ _COUNTING_PAYS = 6  # from this S on, `by_count` is the faster exact search for 
 
 def decide(seen: Observation) -> Frames:
     """The cheapest pattern and its symbols."""
+    if isinstance(seen, TwoCopies):
+        return seen.symbols(exhaustive(seen))
     if isinstance(seen.rule, Uniform) and seen.gains.selected >= _COUNTING_PAYS:
         return seen.symbols(by_count(seen))
     return seen.symbols(_search(seen))

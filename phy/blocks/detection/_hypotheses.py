@@ -15,7 +15,7 @@ from phy.kernels._lanes import WIDTH, Lanes, floor, gather, lanes, least, load, 
 
 # Patterns that differ only in starved slots give one waveform. Each starved slot costs this share of the received
 # energy, far above rounding and far below noise, so that the pattern with the fewest active slots wins.
-_STARVED_TOLL = 1e-10
+STARVED_TOLL = 1e-10
 CLEARLY = 1 - 1e-13  # costs that are nearer than this differ by rounding, and tie
 
 
@@ -117,7 +117,7 @@ def _cost(
                 on, power = load(active, k, f), load(powers, k, f)
                 spacing = step * gather(root, k, frames, f) * sqrt(power)
                 cost = where(on, distance(first, second, spacing, rings) + symbol_cost, cost)
-                starved += where(where(on, power, 1.0) > 0.0, 0.0, _STARVED_TOLL)
+                starved += where(where(on, power, 1.0) > 0.0, 0.0, STARVED_TOLL)
             total += cost
         store(out, 0, f, total + starved * energy)
     return out[0]

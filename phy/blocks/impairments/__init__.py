@@ -1,6 +1,6 @@
 """What real radios add to the ideal link, a file each. Internal."""
 
-from phy.blocks.impairments import _amplifier, _antennas, _doppler, _impairment, _offset, _outdated, _rician
+from phy.blocks.impairments import _amplifier, _antennas, _doppler, _impairment, _nakagami, _offset, _outdated, _rician
 
 __all__ = ["IMPAIRMENTS"]
 
@@ -9,6 +9,7 @@ IMPAIRMENTS: list[type[_impairment.Impairment]] = [
     _doppler.Doppler,
     _antennas.Antennas,
     _outdated.Outdated,
+    _nakagami.Nakagami,  # after those that it refuses
     _offset.FrequencyOffset,
     _amplifier.Amplifier,
 ]

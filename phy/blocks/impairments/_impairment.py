@@ -19,7 +19,7 @@ RECEIVED = WhenLink("frames that are sent", lambda link: link.receives)
 class Radio:
     """All that lies between the symbols of one node and the next."""
 
-    models: tuple[ChannelModel, ...]  # one a hop
+    models: tuple[ChannelModel, ...]  # one for each hop, and then one for the direct link if there is one
     antennas: int = 1
     outdate: Callable[[Channel, ChannelModel, np.random.Generator], Channel] | None = None  # what selection is based on
     transmit: tuple[Callable[[Complex, float], Complex], ...] = ()  # each takes a grid [frame, N] and the budget

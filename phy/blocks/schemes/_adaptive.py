@@ -6,9 +6,12 @@ import numpy as np
 
 from phy.blocks import _bits
 from phy.blocks._bits import Frames
+from phy.blocks._gains import Gains
+from phy.blocks.allocation._rule import Rule
+from phy.blocks.allocation._uniform import Uniform
 from phy.blocks.detection import _soft
 from phy.blocks.detection._decide import decide
-from phy.blocks.detection._hypotheses import Observation
+from phy.blocks.detection._hypotheses import Observation, all_patterns
 from phy.blocks.schemes._slotted import Slotted
 from phy.common._arrays import Bool, Int, Real
 from phy.common._errors import InputError
@@ -46,6 +49,17 @@ class Adaptive(Slotted):
 
     def _pattern(self, coins: Bool) -> Bool:
         return _bits.with_complementary(coins[:-1])
+
+    def mean_powers(self, gains: Gains, rule: Rule, budget: float) -> Real:
+        share = 2.0**-gains.selected  # of each pattern
+        if isinstance(rule, Uniform):
+            return budget * np.append(np.full(gains.selected, (1 - share) / gains.selected), share)[:, None]
+        total = np.zeros((gains.slots, gains.frames))
+        for rows in all_patterns(gains.selected)[1]:
+            powers = rule.hop(gains, 0, gains.everything, rows, budget)
+            for k in rows:
+                total[k] += powers[k]
+        return total * share
 
     def decide(self, seen: Observation) -> Frames:
         return decide(seen)

@@ -13,6 +13,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from phy.blocks._constellation import bit_labels, label_bits
+from phy.blocks._gains import Gains
+from phy.blocks.allocation._rule import Rule
 from phy.blocks.detection._hypotheses import Observation
 from phy.blocks.schemes._scheme import Scheme, SchemeView, padded
 from phy.common._arrays import Bool, Complex, Int, Real
@@ -105,6 +107,14 @@ class Grouped(Scheme[Groups]):
 
     def symbols(self, frames: Groups, powers: Real | None, budget: float) -> Complex:
         return self.sent(frames, self.amplitude(budget))
+
+    def mean_powers(self, gains: Gains, rule: Rule, budget: float) -> Real:
+        return np.tile(self.energies, self.groups)[:, None] * (budget / self.groups)
+
+    @cached_property
+    def energies(self) -> Real:
+        """The mean energy at each place of a word, [n]."""
+        return np.mean(np.abs(self.words()) ** 2, axis=0)
 
     def check_listed(self) -> None:
         if self.word_bits > LISTED_BITS:

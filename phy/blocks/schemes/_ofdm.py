@@ -9,6 +9,8 @@ import numpy as np
 from phy.blocks import _bits
 from phy.blocks._bits import Frames
 from phy.blocks._constellation import bit_labels, label_bits
+from phy.blocks._gains import Gains
+from phy.blocks.allocation._rule import Rule
 from phy.blocks.detection._hypotheses import Observation
 from phy.blocks.schemes._scheme import SchemeView, padded
 from phy.blocks.schemes._slotted import Slotted
@@ -39,6 +41,9 @@ class Ofdm(Slotted):
 
     def _pattern(self, coins: Bool) -> Bool:
         return np.ones_like(coins)
+
+    def mean_powers(self, gains: Gains, rule: Rule, budget: float) -> Real:
+        return rule.hop(gains, 0, gains.everything, gains.rows, budget)
 
     def decide(self, seen: Observation) -> Frames:
         return seen.symbols(seen.gains.everything)

@@ -6,6 +6,8 @@ from typing import ClassVar, Generic, Self, TypeVar
 import numpy as np
 
 from phy.blocks._constellation import Constellation, constellation_of
+from phy.blocks._gains import Gains
+from phy.blocks.allocation._rule import Rule
 from phy.blocks.detection._hypotheses import Observation
 from phy.common._arrays import Bool, Complex, Int, Real
 from phy.common._errors import InputError
@@ -73,6 +75,10 @@ class Scheme(Part, Generic[F]):
 
     def symbols(self, frames: F, powers: Real | None, budget: float) -> Complex:
         """What each slot sends."""
+        raise NotImplementedError
+
+    def mean_powers(self, gains: Gains, rule: Rule, budget: float) -> Real:
+        """The source's power on each slot, averaged over all that it may send: [slot, frame] or [slot, 1]."""
         raise NotImplementedError
 
     # Receiving

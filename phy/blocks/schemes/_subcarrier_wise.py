@@ -42,6 +42,13 @@ class SubcarrierWise(Grouped):
         energy = self.fields.parts * sum(np.mean(np.abs(given[mode]) ** 2) for mode in first)
         return Modes([points / np.sqrt(energy) for points in given])
 
+    @cached_property
+    def energies(self) -> Real:
+        """The sum over all patterns, without a list of them: column i scores ln(1 + energy) at place i alone."""
+        scores = np.log1p(np.mean(np.abs(self.modes.points) ** 2, axis=1))[:, None, None] * np.eye(self.group)
+        energies = np.expm1(self.choices.log_total(scores) - self.choices.bits * LN2)
+        return self.fields.parts * np.where(energies > 1e-12, energies, 0.0)
+
     def received(self, seen: Observation) -> tuple[Complex, Real]:
         """z and |h| of each part's subcarriers, [slot, frame]."""
         return seen.z, seen.root

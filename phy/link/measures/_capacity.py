@@ -1,4 +1,4 @@
-"""The scores, which every point of a scheme with slot powers has; `capacity` is the measure that adds nothing."""
+"""The capacity and the outage, which every point with slot powers has. The measure `capacity` adds nothing."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from phy.blocks._capacity import score_frames
+from phy.blocks._capacity import score_frames, score_snrs
 from phy.common._arrays import Real
 from phy.kernels._jit import summing_kernel
 from phy.link._statistics import mean_and_error, restored
@@ -28,6 +28,27 @@ class Capacity(Measure):
     def check(self, system: System, context: Context) -> None:
         if not system.scheme.has_powers:
             context.warn(f'scheme = "{system.scheme.name}" has no slot powers, so no capacity; measure "information"')
+        elif not system.scored:
+            context.warn('relay_selection = "all" has a capacity only with AF; use measure = "link"')
+
+
+def frame_scores(transmission: Transmission) -> Real:
+    """The capacity, the cut-set capacity, and whether a slot is starved or in outage, as [4, frame]."""
+    system, setting, gains = transmission.system, transmission.setting, transmission.network.true_gains
+    pattern, powers = system.scheme.pattern(transmission.sent), [p for p in transmission.powers if p is not None]
+    assert pattern is not None
+    if system.is_df_chain and system.hops <= 2:
+        return score_frames(gains, powers, pattern, setting.power, setting.outage_snr)
+
+    def of_snrs(snrs: Real) -> Real:
+        return score_snrs(snrs, pattern, setting.outage_snr, system.topology.time_slots)
+
+    scores, *others = map(of_snrs, transmission.slot_snrs())
+    for other in others:
+        scores[0], scores[2:] = np.maximum(scores[0], other[0]), np.minimum(scores[2:], other[2:])
+    cuts = [of_snrs(p * hop.values)[0] for p, hop in zip(powers, gains.hops) if system.is_df_chain]
+    scores[1] = np.min(cuts, axis=0) if cuts else np.nan
+    return scores
 
 
 class Scores(ColumnSet):
@@ -36,13 +57,8 @@ class Scores(ColumnSet):
 
     @staticmethod
     def run(transmission: Transmission, tally: Tally) -> None:
-        network, setting, block = transmission.network, transmission.setting, transmission.system.block
-        pattern, powers = (
-            network.system.scheme.pattern(transmission.sent),
-            [p for p in transmission.powers if p is not None],
-        )
-        assert pattern is not None
-        scores = score_frames(network.true_gains, powers, pattern, setting.power, setting.outage_snr)
+        network, block = transmission.network, transmission.system.block
+        scores = frame_scores(transmission)
         samples = scores.reshape(4, -1, block).sum(axis=2) if block > 1 else scores
         transmission.samples["capacity"] = samples[0]
         tally.add(SUMS, _sums(samples))
@@ -53,10 +69,13 @@ class Scores(ColumnSet):
         out = {column: sums[name] / sums["frames"] for column, name in _SHARES.items()}
         for name in _MEANS:
             out[name], out[f"{name}_se"] = mean_and_error(sums, name)
-        return out
+        return {column: np.where(sums["selected"] > 0, values, np.nan) for column, values in out.items()}
 
     @classmethod
     def restore(cls, row: Mapping[str, Any], samples: float) -> dict[str, float]:
+        if not row.keys() & set(cls.columns):  # a system without scores
+            return dict.fromkeys(cls.fields, np.nan)
+        row = {"capacity_cutset": np.nan, "capacity_cutset_se": np.nan, **row}
         shares = {name: round(row[column] * row["frames"]) for column, name in _SHARES.items()}
         return restored(_MEANS[0], row, samples) | restored(_MEANS[1], row, samples) | shares
 

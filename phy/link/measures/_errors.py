@@ -9,7 +9,7 @@ import numpy as np
 from phy.common._arrays import Int, Real
 from phy.kernels._jit import summing_kernel
 from phy.link._statistics import Z95, ber_and_error, ber_interval, mean_and_error, restored
-from phy.link._tally import Cells, Sums, Tally
+from phy.link._tally import Cells, Sums, Tally, time_slots
 from phy.link._transmission import Transmission
 from phy.link.measures._measure import Measure
 
@@ -52,7 +52,9 @@ class Errors(Measure):
             else system.scheme.index_bits(transmission.network.layout.gains.selected)
         )
         transmission.samples["bits"], transmission.samples["bit_errors"] = at_end[:2]
-        tally.add(self.fields, (*_sums(*at_end), index_bits * at_end.shape[1], at_relay[1].sum()))
+        one_relay = system.relaying.decodes and system.topology.routes == 1
+        relay_errors = at_relay[1].sum() if one_relay and not system.topology.relay_selection.by_subcarrier else np.nan
+        tally.add(self.fields, (*_sums(*at_end), index_bits * at_end.shape[1], relay_errors))
 
     def progress(self, sums: Sums, scored: bool, target_precision: float | None) -> tuple[Real, Real]:
         """The share is exact where it might meet the target; elsewhere it is the normal interval's smaller one."""
@@ -75,14 +77,18 @@ class Errors(Measure):
         }
         out["ber"], out["ber_se"] = ber_and_error(sums)
         out["ber_low"], out["ber_high"] = ber_interval(out["ber"], out["ber_se"], samples)
-        out["goodput"], out["goodput_se"] = (value / cells("hops") for value in mean_and_error(sums, "good_bits"))
+        out["goodput"], out["goodput_se"] = (value / time_slots(cells) for value in mean_and_error(sums, "good_bits"))
         blocks = {"blocks": samples, "block_errors": failed, "bler": failed / samples}
         return out | {name: np.where(np.isnan(cells("block_frames")), np.nan, value) for name, value in blocks.items()}
 
     @classmethod
     def restore(cls, row: Mapping[str, Any], samples: float) -> dict[str, float]:
-        squares = restored("good_bits", row, samples, "goodput", row["hops"])["good_bits_sq"]
-        return {"failed": row["frame_errors"] * samples / row["frames"], "good_bits_sq": squares}
+        squares = restored("good_bits", row, samples, "goodput", row.get("time_slots", row["hops"]))["good_bits_sq"]
+        return {
+            "failed": row["frame_errors"] * samples / row["frames"],
+            "good_bits_sq": squares,
+            "hop1_bit_errors": row.get("hop1_bit_errors", np.nan),
+        }
 
 
 @summing_kernel

@@ -1,10 +1,15 @@
-"""What a relaying protocol is: the way in which a relay turns what it received into what the next node receives."""
+"""What a relaying protocol is: the way in which relays turn what they receive into the destination's copy of a frame.
 
-from collections.abc import Sequence
+A copy is an `Observation`, z = a·x + CN(0, 1) on each slot. All arrays are [slot, frame].
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, ClassVar, Protocol
 
+from phy.blocks.allocation._rule import Rule
 from phy.blocks.detection._hypotheses import Observation
+from phy.common._arrays import Bool, Complex, Real
 from phy.parts._part import Part
 
 
@@ -14,20 +19,56 @@ class Relay(Protocol):
     def decode(self, copy: Observation) -> Any:
         """The frames that it decides on. With a code, it decodes the block and encodes it again."""
 
+    def passes_crc(self) -> Bool:
+        """Whether it has just decoded each frame, or that frame's block, without an error, [frame]."""
+
     def transmit(self, frames: Any) -> Observation:
         """Send frames with its own power allocation. The result is what the next node receives."""
+
+    def repeat(self, symbols: Complex, amplitude: Real, noise_variance: Real) -> Observation:
+        """Send symbols as they are. They are `amplitude` times the source's, plus noise of this variance."""
+
+    @property
+    def mean_powers(self) -> Real:
+        """The source's power on each slot, averaged over all its patterns."""
+
+    @property
+    def budget_over_input(self) -> float:
+        """P over the mean power that it receives on all subcarriers, with the noise and after combining antennas."""
+
+    @property
+    def gains(self) -> Real:
+        """The true gains of its link."""
+
+
+@dataclass(frozen=True)
+class RelayingView:
+    """What a protocol needs to know of the point."""
+
+    direct_link: bool
+    by_subcarrier: bool  # whether the subcarriers of one frame may take different relays
+    rule: Rule
+    index_bits: int  # of the patterns on which the source's powers depend
+    knows_mean_gain: bool
+    require_full_band: Callable[[str], None]  # refuses what it is given, unless all subcarriers get uniform power
 
 
 @dataclass(frozen=True, kw_only=True)
 class Relaying(Part):
-    """A subclass defines `forward`."""
+    """A subclass defines `deliver` and `slot_snrs`."""
+
+    decodes: ClassVar[bool] = True  # whether relays decide, and allocate their own power
+
+    def check(self, view: RelayingView) -> None:
+        """Refuse what it cannot work with."""
 
     def deliver(self, copy: Observation, relays: Sequence[Relay]) -> Observation:
         """The copy that reaches the destination through a chain of relays, of which the first has received `copy`."""
-        for relay in relays:
-            copy = self.forward(copy, relay)
-        return copy
+        raise NotImplementedError
 
-    def forward(self, copy: Observation, relay: Relay) -> Observation:
-        """What the next node receives from a relay that has received `copy`."""
+    def slot_snrs(self, gains: Real, relays: Sequence[Relay], powers: list[Real], direct: Real | float) -> list[Real]:
+        """Each slot's end-to-end SNR, for the capacity and the outage. Of several such arrays, a frame gets the best.
+
+        `gains` are those of the first hop, `powers` are each hop's, and `direct` is the SNR of the other copies.
+        """
         raise NotImplementedError

@@ -1,0 +1,101 @@
+"""The refusals that concern a relay network as a whole. Each protocol and each selection rule adds its own."""
+
+from functools import partial
+
+from phy.blocks.allocation._rule import Rule
+from phy.blocks.allocation._uniform import Uniform
+from phy.blocks.detection._decide import EXACT_SLOTS
+from phy.common._errors import InputError
+from phy.link._plan import Plan
+from phy.link._system import Setting, System
+from phy.link.relaying._protocol import RelayingView
+from phy.parts._part import OwnPart, Part
+
+
+def check_topology(plan: Plan) -> None:
+    """Refuse keys that describe no network, before any part is built."""
+    if plan.hops == 1 and plan.source_share is not None:
+        raise InputError("source_share splits the power between the source and its relays; it needs hops = 2 or more")
+    two_hops_only = {
+        "direct_link = true": plan.direct_link,
+        f"relays = {plan.relays}": plan.relays > 1,
+        _written("allocation", plan.allocation): plan.allocation.joins_hops or isinstance(plan.allocation, OwnPart),
+        _written("selection", plan.selection): isinstance(plan.selection, OwnPart),
+    }
+    for key, is_set in two_hops_only.items():
+        if is_set and plan.hops > 2:
+            raise InputError(f"{key} is defined for two hops, not for hops = {plan.hops}")
+    if plan.allocation.joins_hops and not plan.relaying.decodes:
+        raise InputError(
+            f"{_written('allocation', plan.allocation)} sets the powers of a DF relay too, so it cannot be used with "
+            f"{_written('relaying', plan.relaying)}, where only the source allocates"
+        )
+    if plan.selected == "auto" and (plan.relays > 1 or not plan.relaying.decodes):
+        cause = f"relays = {plan.relays}" if plan.relays > 1 else _written("relaying", plan.relaying)
+        raise InputError(f'{cause} needs a number for selected, not "auto"')
+
+
+def check_network(plan: Plan, system: System, setting: Setting) -> None:
+    """Refuse the schemes, allocations, channels and codes that this network cannot carry."""
+    topology, selected = system.topology, system.selected or system.subcarriers - 1
+    full_band = partial(require_full_band, system, setting.rule)
+    index_bits = selected if system.scheme.varies else 0
+    knows_mean_gain = not isinstance(plan.channel, OwnPart) and getattr(plan.channel, "normalize", True)
+    by_subcarrier = topology.relay_selection.by_subcarrier
+    system.relaying.check(
+        RelayingView(topology.direct_link, by_subcarrier, setting.rule, index_bits, knows_mean_gain, full_band)
+    )
+    if topology.routes > 1:
+        full_band(_written("relay_selection", topology.relay_selection))
+    if by_subcarrier:
+        _check_by_subcarrier(plan, system)
+    if not (topology.direct_link and system.scheme.varies and plan.measure.sends):
+        return
+    if system.code:
+        raise InputError(
+            f"{_written('code', plan.code)} cannot be used with direct_link = true and "
+            f'{_written("scheme", plan.scheme)}; use a scheme with groups, or "ofdm"'
+        )
+    if system.relaying.decodes and not setting.rule.same_on_hops:
+        cause = "with direct_link = true and this allocation, the source and the relay use different powers"
+        remedy = 'or use allocation = "uniform", or water-filling with selection = "centralized"'
+        if not setting.detector.exact:
+            raise InputError(f'{cause}, so the detector must be "ml" or "map"; choose one, {remedy}')
+        if selected > EXACT_SLOTS:
+            raise InputError(f"{cause}, so all patterns are searched; set selected to at most {EXACT_SLOTS}, {remedy}")
+
+
+def require_full_band(system: System, rule: Rule, what: str) -> None:
+    """Refuse `what`, unless every frame uses all subcarriers with uniform power and relays each on itself."""
+    if not (system.full_band and isinstance(rule, Uniform)):
+        pairing = ', pairing = "index"' * (system.hops > 1)
+        raise InputError(
+            f'{what} needs a full-band scheme: one with groups, such as scheme = "classic", or plain OFDM with '
+            f'scheme = "ofdm", selected = {system.subcarriers}, allocation = "uniform"{pairing}'
+        )
+
+
+def _check_by_subcarrier(plan: Plan, system: System) -> None:
+    rule = system.topology.relay_selection
+    what = _written("relay_selection", rule)
+    if not (system.full_band or system.selection.centralized):
+        raise InputError(
+            f'{what} needs the same subcarrier on both hops: selection = "centralized", a scheme with groups, or '
+            f'scheme = "ofdm" with selected = {system.subcarriers}, pairing = "index"'
+        )
+    if system.waveform:
+        raise InputError(
+            f"{what} is not modelled in the time domain, which Doppler, a frequency offset, an amplifier, a short "
+            'cyclic prefix or domain = "time" needs; use relay_selection = "bulk"'
+        )
+    if system.relaying.decodes and system.code:
+        raise InputError(f'with {what} no DF relay hears a whole codeword; use code = "none", or relaying = "af"')
+    if system.relaying.decodes and rule.splits_words and plan.measure.receives and plan.scheme.name != "ofdm":
+        raise InputError(
+            f"with {what} no DF relay hears a whole activation pattern of {_written('scheme', plan.scheme)}; use "
+            'relaying = "af", scheme = "ofdm" or measure = "capacity"'
+        )
+
+
+def _written(key: str, part: Part) -> str:
+    return f'{key} = "{part.own.name if isinstance(part, OwnPart) else part.name}"'
