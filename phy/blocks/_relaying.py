@@ -34,7 +34,7 @@ def amplify_and_forward(
     next hop h2, the receiver has the channel h2·`h` and the noise variance |h2|²·`noise_variance` + 1 of the result.
 
     >>> sent = amplify_and_forward(y=[4], h=[1], mean_power=[3])
-    >>> float(abs(sent.h[0]) ** 2 * 3 + sent.noise_variance[0])  # the relay's mean power
+    >>> round(float(abs(sent.h[0]) ** 2 * 3 + sent.noise_variance[0]), 9)  # the relay's mean power
     3.0
     """
     y, h, mean, variance = same_shape(

@@ -93,6 +93,8 @@ def record(point: Point, payload_path: Path, folder: Path) -> tuple[int, int]:
 def _check(point: Point) -> None:
     if point.system.code is not None:
         raise InputError('record sends uncoded packets; use --set code=none in place of code = "ldpc"')
+    if cause := point.system.beyond_one_relay:
+        raise InputError(f"a recording holds one hop, or two hops with one DF relay, so record cannot take {cause}")
     radio = point.system.radio
     if radio.antennas > 1 or radio.outdate is not None:
         raise InputError("a recording holds one antenna and one channel a frame: no rx_antennas or csi_correlation")
