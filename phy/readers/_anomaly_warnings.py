@@ -16,7 +16,7 @@ def alarms(stored: Stored, axis: int, rows: Complex, kept: Int, length: int, hol
     yield from _bin_alarms(stored, axis, rows, kept, length, holds)
     if holds is None and (stored.polar or not stored.is_complex) and not says(stored, DECIBELS):
         if says(stored, POWER):
-            yield "by its name it holds powers, but it is read as amplitudes; save their square roots"
+            yield "its name suggests powers, but it is read as amplitudes; if they are powers, save their square roots"
         elif looks_like_decibels(sizes := np.abs(rows)):
             keys = 'add holds = "db" if they are, or else holds = "response"'
             yield f"its values lie around {np.median(sizes):.0f}, as decibels would; {keys}"
@@ -25,7 +25,10 @@ def alarms(stored: Stored, axis: int, rows: Complex, kept: Int, length: int, hol
     powers = np.mean(np.abs(rows) ** 2, axis=1)
     if powers.mean() > 1000 * np.median(powers) > 0:
         below = 10 * np.log10(powers.mean() / np.median(powers))
-        yield f"a few snapshots set its mean gain, and most lie {below:.0f} dB below; remove the few if junk"
+        yield (
+            f"a few snapshots set its mean gain, and most lie {below:.0f} dB below it; "
+            "remove those few if they are faulty measurements"
+        )
 
 
 def _bin_alarms(stored: Stored, axis: int, rows: Complex, kept: Int, length: int, holds: str | None) -> Iterator[str]:
@@ -39,7 +42,7 @@ def _bin_alarms(stored: Stored, axis: int, rows: Complex, kept: Int, length: int
     named, compact = says(stored, TAPS), holds in (None, "db") and looks_like_taps(rows)
     junk = bool(odd) and not named and is_response(rows[:, ~unlike])
     if holds is None and (named or compact) and not junk:
-        otherwise = f"; if its peaks are junk, add {exclude}" if any("above" in cause for cause in odd) else ""
+        otherwise = f"; if its peaks are unused bins, add {exclude}" if any("above" in cause for cause in odd) else ""
         yield (
             f"it looks like impulse responses, but is read as frequency responses; add {taps}, "
             f'or holds = "response" if that is right{otherwise}'
@@ -47,9 +50,9 @@ def _bin_alarms(stored: Stored, axis: int, rows: Complex, kept: Int, length: int
     elif odd:
         causes = ", and ".join(f"{_subcarriers(kept[bins])} {cause}" for cause, bins in odd.items())
         otherwise = f"; if they are taps instead, add {taps}" if compact and holds is None else ""
-        yield f"{causes}; to leave out guard bins, DC or what is no channel, add {exclude}{otherwise}"
+        yield f"{causes}; to leave out guard bins, the DC bin or other data, add {exclude}{otherwise}"
     if holds == "db" and compact and not junk:
-        yield "it may be a power delay profile, which gives no channel; if so, save the complex taps"
+        yield "it may be a power delay profile, which lacks the phases of a channel; if so, save the complex taps"
 
 
 def _subcarriers(numbers: Int) -> str:

@@ -11,11 +11,12 @@ import numpy as np
 
 from phy.common._errors import InputError
 from phy.common._files import reading
-from phy.readers._columns import path_columns, table_arrays
+from phy.readers._columns import table_arrays
 from phy.readers._foreign import refuse_foreign
 from phy.readers._hdf5 import hdf5_arrays, is_hdf5
 from phy.readers._matlab import matlab_arrays
 from phy.readers._names import names_delays, names_labels, paired
+from phy.readers._plain_tables import codebook_arrays, path_arrays
 from phy.readers._stored import Array, Stored, check_size, decoding, labels_array, numeric
 from phy.readers._text import RAW_LOGS, read_table
 
@@ -61,7 +62,7 @@ def _other_arrays(path: Path, head: bytes, measured: bool, paths: bool) -> list[
         raise InputError(f"{path}: {_PICKLED}")
     if path.suffix.lower() in _TEXT:
         table = read_table(path, measured)
-        return path_columns(table) if paths else table_arrays(table, measured)
+        return path_arrays(table) if paths else table_arrays(table) if measured else codebook_arrays(table)
     raise InputError(
         f"{path}: the file is cut off, or its format is none of .npy, .npz, .mat (v5, v7.3), .h5, .csv, .tsv and .txt. "
         f"Load any other format in Python and pass the array in place of the path, or {RAW_LOGS}"

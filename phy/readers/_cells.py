@@ -39,7 +39,9 @@ def cell_arrays(path: Path, leaves: Leaves) -> Iterator[Stored]:
         dtype = np.result_type(*{piece.dtype for piece in pieces})
         stored = Stored(path, name, array.shape, dtype, partial(np.asarray, array))
         if others := len(found) - len(alike):
-            stored = replace(stored, doubts=(f"left out {others} real cells of {len(found)}, unlike the others",))
+            stored = replace(
+                stored, doubts=(f"the run left out {others} real cells of {len(found)}, which are unlike the others",)
+            )
         if len(pieces) > 1:
             stored = replace(stored, shape=(len(pieces), *array.shape), pieces=tuple(pieces))
         elif array.ndim == 3 and 1 in array.shape[1:] and stored.long_axes:  # a vector an element
@@ -70,7 +72,7 @@ def joined(stored: Stored, axis: int | None, subcarriers: int | None, taps: bool
     if not rows:
         raise InputError(f"{described}, with no axis of subcarriers = {length}; set subcarriers to its length")
     missing = len(stored.pieces) - len(rows)
-    doubt = f"left out {missing} cells of {len(stored.pieces)}, which have no axis of subcarriers = {length}"
+    doubt = f"the run left out {missing} cells of {len(stored.pieces)}, which have no axis of subcarriers = {length}"
     second = stored.second and joined(stored.second, axis, subcarriers, taps)
     return _stacked(stored, rows, axis or places[0], (doubt,) * bool(missing), second)
 
@@ -85,7 +87,10 @@ def _padded(stored: Stored, axis: int | None) -> Stored:
         along = int(np.argmax(piece.shape)) if axis is None and piece.size in piece.shape else place - 1
         rows.append(np.moveaxis(piece, along, -1).reshape(-1, piece.shape[along]))
     shortest, longest = (extreme(row.shape[1] for row in rows) for extreme in (min, max))
-    doubt = f"its cells have {shortest} to {longest} taps on axis {place}, and are padded with zeros; if not, set axis"
+    doubt = (
+        f"its cells have {shortest} to {longest} taps on axis {place}, and are padded with zeros; "
+        "if the taps lie along another axis, set axis"
+    )
     rows = [np.pad(row, ((0, 0), (0, longest - row.shape[1]))) for row in rows]
     return _stacked(
         stored, rows, place, (doubt,) * (shortest < longest), stored.second and _padded(stored.second, axis)

@@ -24,11 +24,13 @@ def choose_array(
         named = _named(arrays, variable)
         if not named and any(array.name for array in candidates):
             hint = suggestion(variable, (array.name for array in arrays if array.name))
-            raise InputError(f"{path}: has no array {shown(variable)}, only {_listed(candidates)}{hint}")
-        doubts += [] if named else [f"it is the only one, so {key} = {shown(variable)} has no effect"]
+            raise InputError(f"{path}: the file has no array {shown(variable)}, only {_listed(candidates)}{hint}")
+        doubts += [] if named else [f"it is the only array, so {key} = {shown(variable)} has no effect"]
         candidates = named or candidates
     if not candidates:
-        raise InputError(f"{path}: holds no numeric array that could be a {what}; it is empty or has only scalars")
+        raise InputError(
+            f"{path}: the file holds no numeric array that could be a {what}; scalars and text do not count"
+        )
     likely = [array for array in candidates if len(array.long_axes) > 1] or candidates
     likely = [array for array in likely if _has_axis(array, subcarriers)] or likely
     chosen, *others = [array for array in likely if array.is_complex] or likely
@@ -45,7 +47,7 @@ def choose_array(
         rivals = [a for a in candidates if a.is_complex and (subcarriers is None or _has_axis(a, subcarriers))]
     if rivals := [a for a in rivals if a.is_complex or not _is_axis(a.name)]:
         setting = f'{key} = "{chosen.name}"' if what == "channel" else key
-        doubts.append(f"it is taken for the {what}, and not {_listed(rivals)}; settle that with {setting}")
+        doubts.append(f"it is read as the {what}, and not {_listed(rivals)}; to confirm that, add {setting}")
     return replace(chosen, doubts=(*chosen.doubts, *doubts))
 
 
@@ -104,7 +106,9 @@ def choose_axis(stored: Stored, axis: int | None, subcarriers: int | None, short
         raise InputError(f"{described}, so the axis of the {what} is ambiguous; set {keys}: {choices} {what}")
     assert axis is not None
     if stored.only_axis and axis != 0:
-        raise InputError(f"{stored.where} has {shape[0]} subcarriers, a line each; leave out subcarriers and axis")
+        raise InputError(
+            f"{stored.where} has a line for each of {shape[0]} subcarriers; leave out subcarriers and axis"
+        )
     if not shortest <= shape[axis] <= 65536:
         stored.load()  # an array past the limit is refused for that
         raise InputError(f"{described}, but subcarriers (axis {axis}) must be from 2 to 65536; set axis")

@@ -38,7 +38,7 @@ def read_codebook(path: Path, variable: str | None = None) -> Complex:
     own = {stored.name, *stored.headings, *((stored.second.name, *stored.second.headings) if stored.second else ())}
     order, doubts = order_by_labels(stored, len(words), [a for a in arrays if a.name not in own])
     if not stored.is_complex and (rivals := [a for a in aside if len(a.long_axes) > 1 and not holds_labels(a)]):
-        doubts.append(f"it is taken for the codebook, and not {rivals[0].name}; settle that with codebook_variable")
+        doubts.append(f"it is read as the codebook, and not {rivals[0].name}; to confirm that, add codebook_variable")
     if by_antenna:
         doubts += _antenna_doubts(stored, words)
     else:

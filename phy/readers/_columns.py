@@ -2,94 +2,41 @@
 
 import math
 import re
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 
 from phy.common._errors import InputError
 from phy.common._text import shown
-from phy.readers._names import IMAGINARY, PARTS, PHASE, REAL, names_delays, names_gains, names_labels, tokens, words
+from phy.readers._names import IMAGINARY, PARTS, PHASE, REAL, tokens, words
 from phy.readers._pivot import SUBCARRIER, names_position, pivot
 from phy.readers._stored import Array, Shape, Stored, rises_evenly
-from phy.readers._text import Table, all_whole, counts, is_aside, rises_above
+from phy.readers._text import Table, all_whole, counts, is_aside, is_complex, is_text, rises_above
 
 _SIGNS = {"m", "n", "p", "neg", "pos", "minus", "plus", "dc"}
 _S_PARAMETER = re.compile(r"(?<![a-z])s[1-9][,_]?[1-9](?!\d)", re.IGNORECASE)
-_PATH_NUMBER = {"path", "ray", "tap", "index", "idx", "id", "no", "number", "n", "unnamed"}
 Families = dict[str, list[int]]
 
 
-def table_arrays(table: Table, measured: bool) -> list[Stored]:
+def table_arrays(table: Table, measured: bool = True, without: Collection[int] = ()) -> list[Stored]:
     headings = table.headings
     columns = [c for c in range(table.values.shape[1]) if not headings or not is_aside(headings[c])]
-    labels = [] if measured else [c for c in range(len(headings)) if _is_label(table, c)]
-    columns = [c for c in columns if c not in labels]
+    columns = [c for c in columns if c not in without]
     numbered = [name for name, members in _families(table, columns).items() if len(members) > 1]
     found = None
     if measured and not any(words(name) & SUBCARRIER for name in numbered):
         headed = table if headings else replace(table, headings=[f"column {c + 1}" for c in columns])
-        values = [c for c in columns if not names_position(headed.headings[c]) and not _is_text(table, c)]
+        values = [c for c in columns if not names_position(headed.headings[c]) and not _is_all_text(table, c)]
         found = pivot(headed, values, wide=len(values) > 2 and bool(numbered))
     arrays = _by_lines(table, columns, measured) if found is None else _by_subcarriers(*found)
     if not arrays:
-        raise InputError(f"{table.path}: by their headings, none of its columns is a channel; rename those that are")
-    return arrays if measured else arrays + _beside_words(table, columns, labels)
-
-
-def _is_label(table: Table, column: int) -> bool:
-    heading, cells = table.headings[column], table.values[:, column]
-    if re.fullmatch(r"[bB]_?\d*", heading):
-        return all(re.fullmatch(r"[01]+", f"{cell.real:.17g}") for cell in cells)
-    return names_labels(heading) and not _is_complex(cells)
-
-
-def _beside_words(table: Table, columns: list[int], labels: list[int]) -> list[Stored]:
-    """A codebook's bit labels, and the other columns that are left out. Columns of single bits make one array."""
-
-    def stored(name: str, members: list[int]) -> Stored:
-        cells = table.values[:, members]
-        values = cells.real.copy()
-        digits = [
-            re.fullmatch(r"\W*(?:0?b)?([\d\W]*\d)\W*", table.texts[int(c) - 1]) for c in cells.imag[_texts(cells)]
-        ]
-        values[_texts(cells)] = [float(re.sub(r"\D", "", found[1])) if found else np.nan for found in digits]
-        return Stored(table.path, name, values.shape, values.dtype, lambda: values, part_of="")
-
-    bits = [c for c in labels if np.isin(table.values[:, c], (0, 1)).all()]
-    others = [c for c in range(table.values.shape[1]) if c not in labels and (c not in columns or _is_text(table, c))]
-    return [
-        *([stored("bits", bits)] if bits else []),
-        *(stored(h if names_labels(h := table.headings[c]) else "bits", [c]) for c in labels if c not in bits),
-        *(stored(f"column {c + 1}", [c]) for c in others),
-    ]
-
-
-def path_columns(table: Table) -> list[Stored]:
-    """A table with a path a line is one snapshot. A column that could tell several snapshots apart is refused."""
-    lines, arrays = np.arange(len(table.values)), []
-    for c, heading in enumerate(table.headings):
-        if names_delays(heading) or names_gains(heading) or words(heading) & PARTS or _is_complex(table.values[:, c]):
-            arrays.append(_array(table, heading, lines, np.array(c), None))
-        elif not words(heading) <= _PATH_NUMBER or not (np.diff(table.values[:, c]) == 1).all():
-            raise InputError(
-                f"{table.path}: a table of paths is one snapshot, with columns such as delay, re and im, but this one "
-                f"also has {shown(heading)}; remove that column, or save a and tau as [snapshot, path] with np.savez"
-            )
-    if not arrays:
-        raise InputError(f"{table.path}: a table of paths needs a header, such as delay,re,im")
+        raise InputError(f"{table.path}: its headings name only times, labels and the like; rename the columns of data")
     return arrays
 
 
-def _is_text(table: Table, column: int) -> bool:
-    return bool(_texts(table.values[:, column]).all())
-
-
-def _texts(cells: Array) -> Array:
-    return np.asarray(np.isnan(cells.real) & (cells.imag > 0))
-
-
-def _is_complex(cells: Array) -> bool:
-    return bool(cells.imag[~np.isnan(cells.real)].any())
+def _is_all_text(table: Table, column: int) -> bool:
+    return bool(is_text(table.values[:, column]).all())
 
 
 def _families(table: Table, columns: list[int]) -> Families:
@@ -101,17 +48,17 @@ def _families(table: Table, columns: list[int]) -> Families:
     return families
 
 
-def _array(table: Table, name: str, lines: Array, columns: Array, usual_axis: int | None) -> Stored:
+def array_of_cells(table: Table, name: str, lines: Array, columns: Array, usual_axis: int | None) -> Stored:
     """The cells of these lines and columns, which broadcast."""
     members = np.unique(columns).tolist()
     lines, columns = np.broadcast_arrays(lines, columns)
-    is_complex = any(_is_complex(table.values[:, c]) for c in members)
-    mixed = [(int(texts.argmax()), c) for c in members if (texts := _texts(table.values[:, c])).any() > texts.all()]
+    any_complex = any(is_complex(table.values[:, c]) for c in members)
+    mixed = [(int(texts.argmax()), c) for c in members if (texts := is_text(table.values[:, c])).any() > texts.all()]
 
     def flaw(index: Shape) -> str:
         return table.flaw(lines[index], columns[index])
 
-    values = table.values if is_complex else table.values.real
+    values = table.values if any_complex else table.values.real
     return Stored(
         table.path,
         name,
@@ -132,7 +79,7 @@ def _by_subcarriers(table: Table, grid: Array, columns: list[int], position: str
     table = replace(table, remarks=(*table.remarks, f"a line for each {shown(position)}"))
     grids = {"": grid}
     for cells in table.values[grid[0]].T:
-        names = np.array([table.texts[int(code) - 1] for code in cells.imag[_texts(cells)]])
+        names = np.array([table.texts[int(code) - 1] for code in cells.imag[is_text(cells)]])
         if len(names) == len(cells) and all(map(_S_PARAMETER.fullmatch, names)):
             grids = {f"{name} ": grid[:, names == name] for name in np.unique(names)}
     return [
@@ -152,9 +99,9 @@ def _traces(table: Table, grid: Array, columns: list[int]) -> list[Stored]:
     """Numbered columns are also the snapshots of one array."""
     arrays = []
     for name, members in _families(table, columns).items():
-        traces = [_array(table, table.headings[c], grid, np.array(c), 0) for c in members]
+        traces = [array_of_cells(table, table.headings[c], grid, np.array(c), 0) for c in members]
         if len(members) > 1 and not all(_S_PARAMETER.search(trace.name) for trace in traces):
-            whole = _array(
+            whole = array_of_cells(
                 table, name, grid if grid.shape[1] == 1 else grid[..., None], np.array(_in_order(table, members)), 0
             )
             doubt = (
@@ -168,7 +115,7 @@ def _traces(table: Table, grid: Array, columns: list[int]) -> list[Stored]:
 
 def _by_lines(table: Table, columns: list[int], measured: bool) -> list[Stored]:
     """A snapshot a line: [snapshot, subcarrier], or more axes if the headings count antennas too."""
-    texts = {c for c in columns if _is_text(table, c)}
+    texts = {c for c in columns if _is_all_text(table, c)}
     for members in _families(table, columns).values():  # an empty sc7 is still one of sc0, sc1, …
         texts -= {*members} if {*members} - texts else set()
     while len(columns) > 1 and (edge := next((c for c in (columns[0], columns[-1]) if c in texts), -1)) >= 0:
@@ -198,12 +145,12 @@ def _by_lines(table: Table, columns: list[int], measured: bool) -> list[Stored]:
     for name, members in families.items():
         grid = _grid(table, members, in_order=len(families) > 1 or (measured and _is_shuffled(table, members)))
         usual_axis = 1 if grid.ndim == 1 and len(members) > 1 else None
-        array = _array(table, name, lines.reshape(-1, *[1] * grid.ndim), grid, usual_axis)
+        array = array_of_cells(table, name, lines.reshape(-1, *[1] * grid.ndim), grid, usual_axis)
         if len(families) > 1:
             array = replace(array, name=name or f"{table.headings[members[0]]}…")
         arrays.append(array if len(families) > 1 or words(name) & PARTS - {"r", "i"} else replace(array, name=""))
     traces = [c for members in families.values() for c in members if table.headings and len(members) > 1]
-    singles = (_array(table, table.headings[c], lines[:, None], np.array([c]), None) for c in traces[:64])
+    singles = (array_of_cells(table, table.headings[c], lines[:, None], np.array([c]), None) for c in traces[:64])
     return arrays + [replace(array, part_of="") for array in singles if array.name not in families]
 
 
@@ -218,7 +165,7 @@ def _side_by_side(table: Table, columns: list[int]) -> Families:
                 not others
                 and len(families) == 1
                 and not words(table.headings[c]) & PARTS - words(next(iter(families)))
-                and (around or table.headings[c].lower() == "dc" or _is_complex(table.values[:, c]))
+                and (around or table.headings[c].lower() == "dc" or is_complex(table.values[:, c]))
             ):
                 members = next(iter(families.values()))
                 members[:] = sorted([*members, c])

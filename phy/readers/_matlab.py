@@ -70,7 +70,7 @@ def _headers(path: Path, order: str) -> Iterator[_Header]:
             size, flags = struct.unpack_from(f"{order}4xI8xI", head)
             if (at := at + 8 + length) > end:
                 check_size(path, "", size)
-                raise InputError(f"{path}: cut off, {at - end} bytes or more are missing; save or copy it again")
+                raise InputError(f"{path}: the file is cut off by {at - end} bytes or more; save or copy it again")
             if flags & 0xFF in (_CELL, _STRUCT, _CHAR, *_TYPES):
                 dimensions, after = _element(head, 24, order)
                 shape = struct.unpack(f"{order}{len(dimensions) // 4}i", dimensions)

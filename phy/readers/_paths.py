@@ -118,7 +118,9 @@ def path_snapshots(
     _check(gains, delays, a, tau, used, spacing_khz)
     doubts = [*values.doubts]
     if axis is None and len(shape) == 2 and min(shape) > 1 and _are_sorted(tau.T) and not _are_sorted(tau):
-        doubts.append("it is read as [snapshot, path], but its delays rise down the columns; if not, add axis = 0")
+        doubts.append(
+            "it is read as [snapshot, path], but its delays rise down the columns; if a row is a path, add axis = 0"
+        )
     count, width = a.size // a.shape[place], a.shape[place]
 
     def rows(numbers: Int) -> Array:
@@ -145,6 +147,8 @@ def _check(gains: Stored, delays: Stored, a: Array, tau: Real, used: Array, spac
     for stored, array in ((gains, a), (delays, tau)):
         if (bad := used & ~np.isfinite(array)).any():
             place = [int(i) for i in np.unravel_index(bad.argmax(), bad.shape)]
+            if flaw := stored.flaw(tuple(place)):
+                raise InputError(f"{stored.path}: {flaw}; correct or remove that path")
             raise InputError(
                 f"{stored.where} has NaN or infinity for the path at {place} (from 0); give unused paths the delay -1"
             )

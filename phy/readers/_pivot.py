@@ -93,7 +93,7 @@ def _unnamed(table: Table, columns: list[int], counters: list[int]) -> Iterator[
         yield (
             c,
             ranks[c],
-            f"{shown(table.headings[c])} is taken for the subcarriers; if not, head their column so: subcarrier",
+            f"{shown(table.headings[c])} is taken for the subcarriers; if not, name the right column subcarrier",
         )
 
 

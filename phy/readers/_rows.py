@@ -48,13 +48,11 @@ def check_values(stored: Stored, array: Array, axis: int, kept: Int, holds: str 
 
     def cure(bins: Int, always: bool, otherwise: str) -> str:
         few = always and 2 * len(bins) <= len(kept) and holds != "taps"
-        return (
-            f"if that is no subcarrier in use, add {exclude_key(bins, kept, array.shape[axis])}" if few else otherwise
-        )
+        return f"if that subcarrier is unused, add {exclude_key(bins, kept, array.shape[axis])}" if few else otherwise
 
     if found := find(array, axis, kept, lambda x: ~np.isfinite(x) & (x != -np.inf if holds == "db" else True)):
         place, bins, always = found
-        advice = cure(bins, always, "mend or remove that snapshot")
+        advice = cure(bins, always, "correct or remove that snapshot")
         if not signed and array[place] == -np.inf:
             advice = 'it is −inf, so if these are decibels, add holds = "db"'
         if flaw := stored.flaw(place):
@@ -66,7 +64,7 @@ def check_values(stored: Stored, array: Array, axis: int, kept: Int, holds: str 
             'for decibels add holds = "db", and for real taps holds = "taps"; '
             "save interleaved I/Q as complex values, or under the headings re and im"
         )
-        advice = f'for both its parts, set variable = "{stored.part_of}"' if stored.part_of else advice
+        advice = f'to read both of its parts, set variable = "{stored.part_of}"' if stored.part_of else advice
         advice = 'if its magnitudes are decibels, add holds = "db"' if stored.polar else advice
         raise InputError(
             f"{stored.where} is real with negative values, first at {list(place)}: {cure(bins, always, advice)}"

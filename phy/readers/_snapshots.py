@@ -85,7 +85,7 @@ class ChannelFiles:
         if not stored.is_complex and if_real:
             self._warn(f"{stored.where} is real, and is read as {if_real}")
         if dropped := count - len(made.values):
-            self._warn(f"{stored.where}: dropped {dropped} all-zero snapshots of {count}")
+            self._warn(f"{stored.where}: the run dropped {dropped} all-zero snapshots of {count}")
         for doubt in doubts:
             self._warn(f"{stored.where}: {doubt}")
 
@@ -113,7 +113,7 @@ class ChannelFiles:
             and not stored.only_axis
         ):
             axis = 1 if size and size < stored.shape[0] else 0
-            doubt = "its one column is read as one impulse response; add axis = 0, or axis = 1 for a tap a snapshot"
+            doubt = "its column is read as one impulse response; add axis = 0, or axis = 1 if each row is a snapshot"
             stored = stored if axis else replace(stored, doubts=(*stored.doubts, doubt))
         by_custom = axis is None and wanted is None
         axis = choose_axis(stored, axis, wanted, shortest=1 if holds == "taps" else 2)
@@ -194,9 +194,9 @@ def _check_meaning(stored: Stored, holds: str | None) -> None:
     if holds == "db" and stored.is_complex and not stored.polar:
         raise InputError(f'{stored.where} is complex, but holds = "db" is for real values; leave holds out')
     if says(stored, DECIBELS) and not stored.is_complex and holds is None:
-        raise InputError(f'{stored.where} holds decibels, going by its name; add holds = "db"')
+        raise InputError(f'{stored.where} holds decibels, judging by its name; add holds = "db"')
     if not stored.is_complex and says(stored, PHASE - {"ph", "arg"}) and holds is None:
-        raise InputError(f"{stored.where} holds phases, going by its name; save magnitudes of the same shape beside it")
+        raise InputError(f"{stored.where} holds phases, judging by its name; save the magnitudes beside it")
 
 
 def _snapshots(

@@ -137,4 +137,4 @@ def decoding(path: Path) -> Iterator[None]:
         raise
     except Exception as error:
         detail = (str(error).splitlines() or [type(error).__name__])[0][:100]
-        raise InputError(f"{path}: cut off or damaged ({detail}); save or copy it again") from None
+        raise InputError(f"{path}: the file is cut off or damaged ({detail}); save or copy it again") from None

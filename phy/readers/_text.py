@@ -45,7 +45,15 @@ class Table:
         value, place = self.values[line, column], f"line {self.lines[line]}, column {column + 1}"
         if np.isnan(value.real) and value.imag > 0:
             return f"{place}: {shown(self.texts[int(value.imag) - 1])} is not a number such as 1.5+2i"
-        return "" if np.isfinite(value) else f"NaN or infinity in {place}"
+        return "" if np.isfinite(value) else f"there is NaN or infinity in {place}"
+
+
+def is_text(cells: Array) -> Array:
+    return np.asarray(np.isnan(cells.real) & (cells.imag > 0))
+
+
+def is_complex(cells: Array) -> bool:
+    return bool(cells.imag[~np.isnan(cells.real)].any())
 
 
 def is_aside(heading: str) -> bool:
@@ -147,7 +155,9 @@ def _first_numbers(lines: Iterator[Line]) -> tuple[list[str], Line]:
             if 2 * found > _filled(fields) or (headed and not len(_numbers(before))):
                 return list(above), (number, line)
         above.append(line.lstrip("#%!"))
-    raise _Unreadable(f"holds no line of numbers; write a snapshot a line, as in 1+2i,3-4i, or {RAW_LOGS}")
+    raise _Unreadable(
+        f"it holds no line of numbers; write each snapshot or word on one line, as in 1+2i,3-4i, or {RAW_LOGS}"
+    )
 
 
 def _numbers_columns(first: list[str], below: list[list[str]], measured: bool) -> bool:
