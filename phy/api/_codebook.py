@@ -9,7 +9,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from phy.blocks._codewords import one_group
-from phy.common._arrays import Complex
+from phy.common._arrays import Complex, without_tensors
 
 
 def codebook(scheme: str | ArrayLike = "classic", **keys: Any) -> Complex:
@@ -26,4 +26,4 @@ def codebook(scheme: str | ArrayLike = "classic", **keys: Any) -> Complex:
         from phy.readers import read_codebook
 
         keys["codebook"] = read_book(read_codebook, Path(path).expanduser(), keys.get("codebook_variable")).given
-    return one_group(scheme, keys).words().copy()
+    return one_group(without_tensors(scheme), without_tensors(keys)).words().copy()

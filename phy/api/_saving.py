@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from phy.api._behaviour import warn_of_unstable
 from phy.api._study import Study, deferring
 from phy.common._errors import RunError
 from phy.common._files import prepare_outputs, protect
@@ -39,6 +40,7 @@ def saved_study(points: Sequence[Point], results: Path, fresh: bool, say: Callab
     protect(input_files(points), results)
     prepare_outputs(results.parent, results.name, saved.name)
     with sole_writer(results):
+        warn_of_unstable(points, say)
         study = Study(points, State(saved, FIELDS, fresh), say)
         if outdated := study.outdated():
             channels = ", ".join(sorted({point.keys["channel"] for point in outdated}))

@@ -6,10 +6,12 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from phy.api._behaviour import after_run, records_of, saved_names
 from phy.common._errors import SimulationWarning
 from phy.common._heartbeat import heartbeat, only_while
 from phy.common._text import tell
@@ -22,6 +24,7 @@ from phy.engine._work import Goal, Source
 from phy.link._importance_limits import advice, doubts
 from phy.link._results import FIELDS
 from phy.link._theory import exact_values
+from phy.parts._trial import check_copies
 from phy.report._table import Row, make_rows
 from phy.scenario._points import Point
 
@@ -36,6 +39,7 @@ class Study:
         for i in sorted(range(len(points)), key=lambda i: points[i].setting.power):
             sharing.setdefault((id(points[i].system), points[i].plan.seed), []).append(i)
         sources, tracks = [], {}
+        names, check = saved_names(points, state, say), partial(check_copies, records_of(points))
         groups = [
             g[start : start + _MOST_SHARING] for g in sharing.values() for start in range(0, len(g), _MOST_SHARING)
         ]
@@ -43,9 +47,9 @@ class Study:
             system, plan = points[group[0]].system, points[group[0]].plan
             settings, measures = zip(*((points[i].setting, points[i].plan.measure) for i in group))
             sampler = plan.estimator.sampler(system, settings, measures)
-            sources.append(Source(sampler, plan.seed, system.batch_frames, len(FIELDS)))
+            sources.append(Source(sampler, plan.seed, system.batch_frames, len(FIELDS), check))
             for i in group:
-                goal = _goal(points[i])
+                goal = _goal(points[i], names[i])
                 tracks[i] = Track(goal, sources[-1], state.checkpoints(goal.fingerprint) if state else ())
         self.tracks = [tracks[i] for i in range(len(points))]
         self._schedule = Schedule(sources, [[tracks[i] for i in group] for group in groups])
@@ -58,8 +62,10 @@ class Study:
     def outdated(self) -> list[Point]:
         """The points that are saved only as they were before a correction of their physics."""
 
+        names = {name.partition(" ")[0] for name in self._state.names()} if self._state else set()
+
         def saved(fingerprint: str, point: Point) -> bool:
-            return self._state is not None and any(self._state.checkpoints(_name(fingerprint, point)))
+            return f"{fingerprint}-{point.plan.seed}" in names
 
         return [p for p in self.points if any(saved(old, p) for old in p.former) and not saved(p.fingerprint, p)]
 
@@ -79,6 +85,7 @@ class Study:
 
             backend = ClusterWorkers(self._schedule.sources, client)
         _runner.run(self._schedule, backend, self._state, stopped, on_progress)
+        after_run(self.points, self.finished)
         due = time.monotonic() + _TICK_SECONDS
 
         def go_on() -> bool:
@@ -106,9 +113,8 @@ class Study:
         self._find_exact(which, lambda: time.monotonic() < deadline)
         for i in which:
             point, exact = self.points[i], self.exact.get(i, {})
-            given.append(
-                point.keys | exact | {"stop": self.tracks[i].stop or "interrupted", "fingerprint": point.fingerprint}
-            )
+            identity = {"fingerprint": point.fingerprint, "behaviour": point.behaviour}
+            given.append(point.keys | exact | identity | {"stop": self.tracks[i].stop or "interrupted"})
         return make_rows(given, np.array([self.tracks[i].now.tally for i in which]))
 
     def remark(self, rows: Sequence[Row]) -> None:
@@ -122,12 +128,8 @@ class Study:
             warnings.warn(doubt, SimulationWarning, stacklevel=4)
 
 
-def _name(fingerprint: str, point: Point) -> str:
-    return f"{fingerprint}-{point.plan.seed}"
-
-
-def _goal(point: Point) -> Goal:
-    plan, name = point.plan, _name(point.fingerprint, point)
+def _goal(point: Point, name: str) -> Goal:
+    plan = point.plan
     progress = plan.estimator.progress(plan.measure, plan.scheme.has_powers, plan.target_precision)
     return Goal(name, point.keys["frames"], plan.target_errors, plan.target_precision, progress)
 

@@ -9,10 +9,12 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from phy.blocks._priority_trial import PriorityTrial
 from phy.common._arrays import Int, Real, check_whole, checked_gains, from_columns, one_of, same_shape
 from phy.kernels._jit import kernel
 from phy.kernels._noise import exponential, gamma
 from phy.parts._part import OwnPart, Part
+from phy.parts._trial import Trial, TrialView
 
 _FEW = 32  # up to here, picking out the best beats sorting them all
 
@@ -80,6 +82,9 @@ class OwnSelection(Selection, OwnPart):
         answer = self.own.pair(self.own.call(gains[0].copy(), gains[-1].copy()), "each hop's priorities")
         priorities = (self.own.array(hop, "priorities", "[frame, N]", gains[0].shape) for hop in answer[: len(gains)])
         return [_rank(np.ascontiguousarray(hop, float), count) for hop in priorities]
+
+    def trial(self, view: TrialView) -> Trial:
+        return PriorityTrial(self.own, (view.subcarriers,), for_each_hop=True)
 
 
 SELECTIONS: list[type[Selection]] = [Decentralized, Centralized]

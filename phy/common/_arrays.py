@@ -34,6 +34,23 @@ def take_frames(array: NDArray[Any], frames: Int | None) -> NDArray[Any]:
     return array if frames is None else array.take(frames, axis=-1)
 
 
+def without_tensors(value: Any) -> Any:
+    """A value, or lists, tuples and dicts of them, with each PyTorch tensor as an array. PyTorch is not imported."""
+    if type(value) in (list, tuple):
+        return type(value)(map(without_tensors, value))
+    if isinstance(value, dict):
+        return {name: without_tensors(item) for name, item in value.items()}
+    if not all(hasattr(type(value), method) for method in ("detach", "cpu", "numpy")):
+        return value
+    tensor = value.detach().cpu()
+    for method in ("to_dense", "resolve_conj", "resolve_neg"):  # each is needed by some tensors, and harms no other
+        tensor = getattr(tensor, method)() if hasattr(tensor, method) else tensor
+    try:
+        return tensor.numpy()
+    except TypeError:  # bfloat16, which NumPy lacks
+        return tensor.float().numpy()
+
+
 def checked_gains(gains: ArrayLike, name: str = "gains") -> Real:
     """Power gains |h|² as floats, or an error that says why they are none."""
     array = checked_array(gains, name, "[..., slot]")
@@ -54,7 +71,7 @@ def checked_power(power: float, name: str = "power") -> float:
 def checked_array(values: ArrayLike, name: str, axes: str, kinds: str = "biufc") -> NDArray[Any]:
     """Numbers with at least the axes that `axes` names, as in "[..., slot]", and a last one that is not empty."""
     try:
-        array = np.asarray(values)
+        array = np.asarray(without_tensors(values))
     except ValueError:
         raise InputError(f"{name} has rows of unequal lengths; it must be an array {axes}") from None
     if array.dtype.kind not in kinds:

@@ -15,7 +15,7 @@ import distributed
 
 from phy._version import MODEL_VERSION, __version__
 from phy.common._errors import InputError, RunError, SimulationWarning
-from phy.engine._work import Outcome, Source, Task, WorkerLost, perform, prepare_process
+from phy.engine._work import Outcome, Source, Task, WorkerLost, checked, perform, prepare_process
 
 T = TypeVar("T")
 _CONNECT_SECONDS = 6
@@ -125,13 +125,13 @@ class _Sources(distributed.WorkerPlugin):
         with _LOADING:
             if self._sources is None:
                 try:
-                    self._sources, self._payload = cloudpickle.loads(self._payload), b""
+                    self._sources, self._payload = checked(cloudpickle.loads(self._payload)), b""
                 except InputError as error:
                     raise InputError(f"{worker}: {error}") from None
                 except Exception as error:
                     raise InputError(
-                        f"{worker} cannot load a function of yours ({_brief(error)}); install its module on every "
-                        "worker, or send it along with cloudpickle.register_pickle_by_value(module)"
+                        f"{worker} cannot load a function of yours ({_brief(error)}); install the packages that it "
+                        "uses on every worker"
                     ) from None
             return self._sources
 

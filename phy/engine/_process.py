@@ -18,7 +18,7 @@ from typing import Any
 
 import cloudpickle
 
-from phy.engine._work import Outcome, Task, WorkerLost, perform, prepare_process
+from phy.engine._work import Outcome, Task, WorkerLost, checked, perform, prepare_process
 
 _ONE_THREAD = {name: "1" for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")}
 _BOOT = "import sys; sys.path[:] = sys.argv[2:]; from phy.engine._process import serve; serve(int(sys.argv[1]))"
@@ -87,7 +87,7 @@ def serve(parent: int) -> None:
             answer: object = None
             try:
                 if sources is None:
-                    sources = pickle.load(sys.stdin.buffer)
+                    sources = checked(pickle.load(sys.stdin.buffer))
                 else:
                     answer = perform(sources, pickle.load(sys.stdin.buffer))
             except Exception as error:

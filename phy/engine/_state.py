@@ -58,6 +58,15 @@ class State:
     def checkpoints(self, fingerprint: str) -> Iterable[Checkpoint]:
         return self._saved.get(fingerprint, {}).values()
 
+    def names(self) -> list[str]:
+        """The fingerprints under which something is saved."""
+        return list(self._saved)
+
+    def rename(self, old: str, new: str) -> None:
+        self._saved[new] = self._saved.pop(old)
+        del self._lines[old]
+        self._lines[new], self._in_use = self._line(new, self._saved[new]), True
+
     def note(self, tracks: Iterable[Track]) -> None:
         """These have moved on."""
         self._changed.update(tracks)

@@ -35,6 +35,14 @@ class Source:
     seed: int
     batch_frames: int
     fields: int
+    check: Callable[[], None] | None = None  # raises an error in a process where the sampler would give other counts
+
+
+def checked(sources: Sequence[Source]) -> Sequence[Source]:
+    """The sources that a worker has been sent, once their checks have passed."""
+    for check in dict.fromkeys(source.check for source in sources if source.check):
+        check()
+    return sources
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,14 @@
 """A digest of a user's function: its code, and all the values and functions that it reaches.
 
 It is the same in every process, and wherever the function stands in its file. Installed libraries count by name. What
-cannot be looked into counts by its identity, so that a point is at worst simulated again, and never wrongly reused.
+cannot be looked into counts by its identity, so that its points are simulated again in another process. Digests are
+released, and so must not change; what they miss is caught by the function's trial.
 """
 
 import functools
 import hashlib
+import os
+import random
 import re
 import site
 import sys
@@ -14,13 +17,17 @@ import types
 import uuid
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-_THIS_PROCESS = uuid.uuid4().hex
+from phy.common._arrays import without_tensors
+
+THIS_PROCESS = uuid.uuid4().hex
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes, range, np.generic, np.dtype, np.ufunc)
 _OF_CLASSES = ("__module__", "__doc__", "__dict__", "__weakref__", "__firstlineno__", "__slotnames__", "_abc_impl")
+_ANNOTATIONS = ("__annotate_func__", "__annotations_cache__")  # since Python 3.14, they reach all of `_OF_CLASSES`
+_SEEDED = "NumPy's global random state, which np.random.seed has set (a distribution from scipy.stats holds it)"
 # A public function counts by the name that its module had in version 0.2, so that saved runs keep their fingerprints.
 _RELEASED_MODULES = {
     "phy.api._simulate": "phy._api",
@@ -39,14 +46,38 @@ def is_library(filename: str | None) -> bool:
     return any(Path(filename).is_relative_to(home) for home in (*homes, str(Path(__file__).parents[1])))
 
 
-def digest(thing: Any) -> str:
+class Digest(NamedTuple):
+    text: str
+    unstable: tuple[str, ...]  # in words, the objects that make it differ in every process
+    fragile: tuple[str, ...]  # and those that make it depend on what the program did before
+
+
+class _Doubt(NamedTuple):
+    """A piece that is left out of the digest, and says why it may not be the same next time."""
+
+    words: str
+    certain: bool = True
+
+
+_BEFORE_CALLS: dict[str, str] = {}  # the digests that functions had before they were called, by those after it
+
+
+def digest_of(thing: Any) -> Digest:
+    doubts: list[_Doubt] = []
     try:
-        return _digest(thing, {})
+        text = _digest(thing, {}, doubts)
     except RecursionError:
-        return f"{_THIS_PROCESS}{id(thing)}"
+        text, doubts = f"{THIS_PROCESS}{id(thing)}", [_Doubt("objects that are nested too deeply")]
+    unstable, fragile = (tuple({d.words: 0 for d in doubts if d.certain == certain}) for certain in (True, False))
+    return Digest(_BEFORE_CALLS.get(text, text), unstable, fragile)
 
 
-def _digest(thing: Any, met: dict[int, tuple[Any, str]]) -> str:
+def keep_digest(thing: Any, before: Digest) -> None:
+    """Calls may have filled a function's caches, or imported its modules. It is still the function that it was."""
+    _BEFORE_CALLS[digest_of(thing).text] = before.text
+
+
+def _digest(thing: Any, met: dict[int, tuple[Any, str]], doubts: list[_Doubt]) -> str:
     if isinstance(thing, _PLAIN):
         return repr(thing)
     if id(thing) not in met:
@@ -54,7 +85,12 @@ def _digest(thing: Any, met: dict[int, tuple[Any, str]]) -> str:
         if isinstance(thing, np.ndarray) and not thing.dtype.hasobject:
             content = f"{thing.dtype}{thing.shape}".encode() + thing.tobytes()
         else:
-            pieces = [_digest(piece, met) for piece in _pieces(thing)]
+            pieces = []
+            for piece in _pieces(thing):
+                if isinstance(piece, _Doubt):
+                    doubts.append(piece)
+                else:
+                    pieces.append(_digest(piece, met, doubts))
             ordered = sorted(pieces) if isinstance(thing, set | frozenset) else pieces
             content = repr((type(thing).__name__, ordered)).encode()
         met[id(thing)] = (thing, hashlib.sha256(content).hexdigest())
@@ -79,6 +115,8 @@ def _pieces(thing: Any) -> Iterator[Any]:
         yield thing.__qualname__
         if thing.__module__ == "__main__" or not _is_installed(sys.modules.get(thing.__module__)):
             names = [name for name in vars(thing) if name not in _OF_CLASSES and not name.startswith("__dataclass")]
+            if vars(thing).get("__annotate_func__") and {"__dict__", "__weakref__", "_abc_impl"} & set(vars(thing)):
+                names = [name for name in names if name not in _ANNOTATIONS]
             yield from (thing.__bases__, [(name, vars(thing)[name]) for name in names])
     else:
         yield from _of_object(thing)
@@ -128,16 +166,49 @@ def _of_object(thing: Any) -> Iterator[Any]:
             yield {name: value for name, value in vars(thing).items() if isinstance(value, _PLAIN) and name != "name"}
     elif hasattr(kind, "numpy") and kind.__module__.startswith(("tensorflow", "keras")):
         yield thing.numpy()
+    elif hasattr(kind, "detach") and any(base.__module__ == "torch" for base in kind.__mro__):
+        yield without_tensors(thing)  # its pickle holds an address
+    elif isinstance(thing, np.lib.npyio.NpzFile) and (arrays := _arrays_of(thing)) is not None:
+        yield arrays
+    elif _is_unseeded_global(thing):
+        yield "the global random state"
     elif inner := [getattr(thing, name) for name in ("py_func", "__wrapped__", "fget") if hasattr(thing, name)]:
         yield inner[0]  # compiled, cached or otherwise wrapped
     elif isinstance(thing, functools.cached_property):
         yield thing.func
     else:
-        try:
-            reduced = thing.__reduce_ex__(4)
-        except Exception:
-            reduced = None
-        if isinstance(reduced, tuple):
-            yield from (list(piece) if isinstance(piece, Iterator) else piece for piece in reduced)
-        else:
-            yield reduced if isinstance(reduced, str) else f"{_THIS_PROCESS}{id(thing)}"
+        yield from _as_pickled(thing)
+
+
+def _arrays_of(archive: Any) -> dict[str, Any] | None:
+    try:
+        return dict(archive)
+    except Exception:  # it is closed, or holds objects
+        return None
+
+
+def _is_unseeded_global(thing: Any) -> bool:
+    """Every distribution of scipy.stats holds NumPy's global generator, also when it is given `rng` to draw from."""
+    return thing is np.random.mtrand._rand and thing._bit_generator.seed_seq is not None
+
+
+def _as_pickled(thing: Any) -> Iterator[Any]:
+    if thing is np.random.mtrand._rand:
+        yield _Doubt(_SEEDED, certain=False)
+    elif thing is os.environ:
+        yield _Doubt("the state of all environment variables, through `from os import environ`", certain=False)
+    elif isinstance(thing, random.Random | np.random.RandomState):
+        yield _Doubt(f"the state of a {type(thing).__name__} generator", certain=False)
+    elif isinstance(thing, np.random.SeedSequence) and isinstance(thing.entropy, int) and thing.entropy >= 2**96:
+        yield _Doubt("a NumPy generator without a seed")
+    try:
+        reduced = thing.__reduce_ex__(4)
+    except Exception:
+        reduced = None
+    if isinstance(reduced, tuple):
+        yield from (list(piece) if isinstance(piece, Iterator) else piece for piece in reduced)
+    elif isinstance(reduced, str):
+        yield reduced
+    else:
+        kind = type(thing)
+        yield from (f"{THIS_PROCESS}{id(thing)}", _Doubt(f"an object of the type {kind.__module__}.{kind.__name__}"))

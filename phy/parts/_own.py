@@ -2,16 +2,16 @@
 
 import traceback
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from phy.common._arrays import without_tensors
 from phy.common._errors import InputError
-from phy.parts._digest import digest, is_library
+from phy.parts._digest import is_library
+from phy.parts._function import Function
 
 
 def name_of(thing: Any) -> str:
@@ -19,26 +19,23 @@ def name_of(thing: Any) -> str:
     return str(getattr(thing, "__name__", None) or getattr(getattr(thing, "func", type(thing)), "__name__", "own"))
 
 
-@dataclass(frozen=True, eq=False)
 class Own:
-    key: str
-    signature: str
-    thing: Any
-    name: str
+    def __init__(self, key: str, signature: str, thing: Any, name: str) -> None:
+        self.key, self.signature, self.function, self.name = key, signature, Function(thing), name
 
-    @cached_property
-    def digest(self) -> str:
-        return digest(self.thing)
+    @property
+    def thing(self) -> Any:
+        return self.function.thing
 
     def refusal(self, reason: str) -> InputError:
         return InputError(f"{self.key} {self.name!r} {reason}")
 
     def call(self, *arguments: Any, function: Callable[..., Any] | None = None) -> Any:
         try:
-            return (function or self.thing)(*arguments)
+            return without_tensors((function or self.thing)(*arguments))
         except MemoryError:
             raise
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             lines = [line for line in traceback.extract_tb(error.__traceback__) if not is_library(line.filename)]
             place = f" at line {lines[-1].lineno} of {Path(lines[-1].filename).name}" if lines else ""
             cause = f"{type(error).__name__}{place} ({(str(error).strip().splitlines() or ['no message'])[0][:200]})"

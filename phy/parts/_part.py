@@ -15,6 +15,7 @@ from typing import Any, ClassVar, Literal, Protocol, TypeVar, cast
 
 from phy.parts._kinds import Kind, OneOf, squeezed
 from phy.parts._own import Own
+from phy.parts._trial import Trial, TrialView
 
 T = TypeVar("T")
 
@@ -100,11 +101,16 @@ class OwnPart(Part):
     """A part made of a user's function."""
 
     signature: ClassVar[str]  # of the function
+    called_in_build: ClassVar[bool] = False  # so that its digest is taken only after that
     own: Own
 
     @classmethod
     def accepts(cls, value: Any) -> bool:
         return callable(value) and not isinstance(value, type)
+
+    def trial(self, view: TrialView) -> Trial:
+        """The call with fixed inputs that shows how the function behaves at this point."""
+        raise NotImplementedError
 
 
 class Choice(OneOf):

@@ -16,7 +16,7 @@ from phy.scenario._keys import DEFAULTS, KEYS, TEXT_KEYS, WHOLE_KEYS, parse
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")  # text that a spreadsheet would run gets an apostrophe in front
 _OWN = tuple(name for name, key in KEYS.items() if isinstance(key.kind, Choice) and key.kind.own)  # any name may stand
-_TEXT = (*TEXT_KEYS, *_OWN, "stop", "power_from", "fingerprint", "version")
+_TEXT = (*TEXT_KEYS, *_OWN, "stop", "power_from", "fingerprint", "behaviour", "version")
 _WHOLE = (*WHOLE_COLUMNS, *WHOLE_KEYS)
 
 

@@ -14,7 +14,7 @@ from phy.report._table import COLUMNS, KEY_COLUMNS, Row
 
 _SHARES = ("ber", "hop1_ber", "index_ber", "fer", "bler", "outage", "starved", "papr_exceeded")  # counted in frames
 PROBABILITIES = (*_SHARES, "ber_low", "ber_high", "ber_theory", "ber_bound", "outage_theory")
-_NO_NUMBERS = ("stop", "fingerprint", "format", "version", "power_from")
+_NO_NUMBERS = ("stop", "fingerprint", "behaviour", "format", "version", "power_from")
 
 
 class Curve(NamedTuple):

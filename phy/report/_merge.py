@@ -10,6 +10,7 @@ from phy.common._arrays import Real
 from phy.common._errors import InputError
 from phy.link._plan import FACTS
 from phy.link._results import restore
+from phy.parts._behaviour import differing
 from phy.report._csv import read_results
 from phy.report._differences import is_number
 from phy.report._table import KEY_COLUMNS, THEORY, Row, make_rows
@@ -60,6 +61,18 @@ def _tally(path: Path, row: Row) -> Real:
         raise InputError(f"{path}: {missing.args[0]} is missing {where}; merge needs whole results") from None
 
 
+def _behaviour(group: list[tuple[Path, Row]]) -> str | None:
+    """The record of the users' functions in which the rows agree. Rows of version 0.2 have none."""
+    records = [(path, row) for path, row in group if row["behaviour"] is not None]
+    for path, row in records[1:]:
+        for key in differing(records[0][1]["behaviour"], row["behaviour"]):
+            raise InputError(
+                f"{key} {row.get(key)!r} gave other outputs in {records[0][0]} than in {path} at snr_db = "
+                f"{row['snr_db']:g}, so something that it uses was changed; their counts cannot be added"
+            )
+    return records[0][1]["behaviour"] if records else None
+
+
 def _shared(group: list[tuple[Path, Row]]) -> Row:
     seeds: dict[int, Path] = {}
     for path, row in group:
@@ -75,5 +88,6 @@ def _shared(group: list[tuple[Path, Row]]) -> Row:
     shared |= {key: None for key in STOP_KEYS if len({row[key] for row in rows}) > 1}
     later = [column for column in (*_SAME_POINT, *FACTS, *THEORY) if shared[column] is None]  # as in older files
     shared |= {column: row[column] for row in rows for column in later if row[column] is not None}
+    shared["behaviour"] = _behaviour(group)
     stops = {row["stop"] for row in rows}
     return shared | {"stop": "interrupted" if "interrupted" in stops else stops.pop() if len(stops) == 1 else "frames"}

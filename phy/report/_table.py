@@ -34,11 +34,11 @@ _RELEASED = (
 )  # fmt: skip
 
 THEORY = ("capacity_theory", "outage_theory", "ber_theory", "ber_bound")
-COLUMNS = tuple(dict.fromkeys((*_RELEASED, *KEYS, *FACTS, *THEORY, *_results.COLUMNS)))
+COLUMNS = tuple(dict.fromkeys((*_RELEASED, *KEYS, *FACTS, *THEORY, *_results.COLUMNS, "behaviour")))
 KEY_COLUMNS = tuple(column for column in COLUMNS if column in KEYS and column not in ("frames", "ebn0_db"))
 RESULT_COLUMNS = tuple(column for column in COLUMNS if column in (*_results.COLUMNS, *THEORY))
 WHOLE_COLUMNS = _results.COUNTS
-_GIVEN = (*KEYS, *FACTS, *THEORY, "stop", "fingerprint")
+_GIVEN = (*KEYS, *FACTS, *THEORY, "stop", "fingerprint", "behaviour")
 
 
 def make_rows(given: Sequence[Mapping[str, Any]], tallies: Real) -> list[Row]:

@@ -35,12 +35,12 @@ def _can_be_a_part(value: Any) -> bool:
 
 
 def _run(path: Path, name: str) -> types.ModuleType:
-    """It may import the files beside it. Those and it travel to workers by value, so that they need no copy."""
+    """It may import the files beside it. No worker can import it by its name, so it always travels by value."""
     import cloudpickle
 
     if path.suffix.lower() != ".py":
         raise InputError(f"--with {path}: must be a Python file, whose name ends in .py")
-    source, folder, known = read_text(path), path.resolve().parent, set(sys.modules)
+    source, folder = read_text(path), path.resolve().parent
     module = sys.modules[name] = types.ModuleType(name)
     module.__file__ = str(path.resolve())
     sys.path.append(str(folder))
@@ -51,8 +51,5 @@ def _run(path: Path, name: str) -> types.ModuleType:
         line = lines[-1] if lines else getattr(error, "lineno", None)
         cause = getattr(error, "msg", None) or (str(error).splitlines() or ["no message"])[0]
         raise InputError(f"--with {path}: line {line}: {type(error).__name__}: {cause[:200]}") from error
-    for loaded in (module, *(sys.modules[new] for new in set(sys.modules) - known)):
-        file = getattr(loaded, "__dict__", {}).get("__file__")
-        if file and not is_library(file) and Path(file).is_relative_to(folder):
-            cloudpickle.register_pickle_by_value(loaded)
+    cloudpickle.register_pickle_by_value(module)
     return module

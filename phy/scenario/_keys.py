@@ -108,6 +108,8 @@ def _own(key: str, kind: Choice, value: Any, named: Mapping[str, Any]) -> Own | 
         return None
     own = Own(key, kind.own.signature, value, name)
     _check_parameters(own, kind)
+    if not kind.own.called_in_build:
+        own.function.digest  # noqa: B018  # now, before the trial of another function fills a cache that they share
     return own
 
 

@@ -13,10 +13,12 @@ from phy.common._errors import SimulationWarning
 from phy.link._build import build_setting, build_system
 from phy.link._plan import Plan
 from phy.link._system import Setting, System
+from phy.parts._behaviour import joined
 from phy.parts._kinds import Location
 from phy.parts._own import Own
-from phy.parts._part import Choice, Context
+from phy.parts._part import Context
 from phy.scenario._data import Data
+from phy.scenario._functions import Functions, Tried
 from phy.scenario._keys import KEYS, PATH_KEYS, is_set, needs
 from phy.scenario._scenario import Scenario, blaming
 from phy.scenario._sweep import multiply
@@ -24,7 +26,6 @@ from phy.scenario._tree import plan_of
 
 _SYSTEM_KEYS = tuple(name for name, key in KEYS.items() if key.role == "system")
 _PHYSICS_KEYS = tuple(name for name, key in KEYS.items() if key.role in ("system", "setting"))
-_BUILT_IN = {name for key in KEYS.values() if isinstance(key.kind, Choice) for name in key.kind.parts}
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,12 @@ class Point:
     former: tuple[str, ...]  # its fingerprints before a correction of the physics
     system: System
     setting: Setting
+    functions: Mapping[str, Tried]  # the user's, by their keys
+
+    @property
+    def behaviour(self) -> str | None:
+        """The record of what its functions returned in their trials."""
+        return joined({key: tried.record for key, tried in self.functions.items()})
 
 
 class Builder:
@@ -46,7 +53,7 @@ class Builder:
         self._warn = cache(partial(warnings.warn, category=SimulationWarning))
         self._data = Data(self._notify, self._warn)
         self._memory: dict[Hashable, Any] = {}
-        self._names: dict[str, list[str]] = {}
+        self._functions = Functions(self._warn)
 
     def points(self, scenario: Scenario, also_used: Collection[str] = ()) -> list[Point]:
         """The scenario's points; those that turn out equal, once. The caller has a use for the keys `also_used`."""
@@ -83,24 +90,17 @@ class Builder:
         of_system = tuple(context.digests)
         setting = build_setting(plan, context, system)
         values |= context.cells
-        keys = dict.fromkeys(KEYS) | {name: self._cell(value) for name, value in values.items()}
+        owns = {name: value for name, value in values.items() if isinstance(value, Own)}
+        functions = self._functions.tried(owns, plan, system, setting)
+        values |= {name: tried.name for name, tried in functions.items()}
+        keys = dict.fromkeys(KEYS) | {name: v.typed if isinstance(v, Location) else v for name, v in values.items()}
         system = self._memory.setdefault((of_system, *(keys[name] for name in _SYSTEM_KEYS)), system)
 
         physics = {name: keys[name] for name in _PHYSICS_KEYS if is_set(name, keys[name])}
-        physics |= {name: [value.name, value.digest] for name, value in values.items() if isinstance(value, Own)}
+        physics |= {name: [owns[name].name, tried.digest] for name, tried in functions.items()}
         digests = [digest for digest in context.digests if digest not in context.former]
         former = tuple(_fingerprint(physics | cells, digests) for cells in context.former.values())
-        return Point(keys, given, plan, _fingerprint(physics, context.digests), former, system, setting)
-
-    def _cell(self, value: Any) -> Any:
-        """Two functions of one name, such as two lambdas, stay two curves."""
-        if not isinstance(value, Own):
-            return value.typed if isinstance(value, Location) else value
-        digests = self._names.setdefault(value.name, [""] if value.name in _BUILT_IN else [])
-        if value.digest not in digests:
-            digests.append(value.digest)
-        number = digests.index(value.digest) + 1
-        return value.name if number == 1 else f"{value.name} ({number})"
+        return Point(keys, given, plan, _fingerprint(physics, context.digests), former, system, setting, functions)
 
 
 def _fingerprint(physics: Mapping[str, Any], digests: list[str]) -> str:

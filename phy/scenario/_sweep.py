@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from phy.common._arrays import without_tensors
 from phy.common._errors import InputError
 from phy.common._text import listed, shown
 from phy.scenario._keys import KEYS, PATH_KEYS, POWER_KEYS, TEXT_KEYS, parse
@@ -19,7 +20,7 @@ Sweep = dict[str, list[Any]]
 
 def values_of(key: str, given: Any, named: Mapping[str, Any] | None = None) -> list[Any]:
     """The values that a key takes: one, a list, `{start, stop, step}`, or text such as `-10:5:30` and `4,8`."""
-    raw = list(itertools.islice(_expand(key, given), MOST_POINTS + 1))
+    raw = list(itertools.islice(_expand(key, without_tensors(given)), MOST_POINTS + 1))
     if len(raw) > MOST_POINTS:
         raise _too_many(key)
     if not raw:

@@ -14,7 +14,7 @@ import pytest
 
 import phy
 from phy import blocks
-from phy.parts._digest import digest
+from phy.parts._digest import digest_of as digest
 
 COUNTS = ["bits", "bit_errors", "index_bit_errors", "frame_errors", "hop1_bit_errors"]
 QPSK = blocks.constellation("qpsk")
@@ -114,7 +114,7 @@ def test_a_dataset_is_what_a_detector_gets_on_the_first_hop(scheme):
     decide = nearest_word if scheme == "classic" else nearest_pattern
     data = phy.dataset(**keys)
     row = phy.simulate(**keys, hops=2, detector=lambda *inputs: calls.append(inputs) or decide(*inputs), workers=1)
-    y, h, powers = zip(*calls[::2])
+    y, h, powers = zip(*[call for call in calls if len(call[0]) > 512][::2])  # the trials have fewer rows
     assert (np.concatenate(y) == data.y).all() and (np.concatenate(h) == data.h).all() and set(powers) == {data.power}
     assert abs(np.mean(data.h / abs(data.h))) < 0.03  # the phases are there
     if scheme == "classic":
@@ -175,7 +175,7 @@ rule = functools.partial(make(0.5), power=4)
 
 def digest_of(source):
     exec(compile(source, "ideas.py", "exec"), names := {"__name__": "ideas"})
-    return digest(names["rule"])
+    return digest(names["rule"]).text
 
 
 @pytest.mark.parametrize(
@@ -188,9 +188,11 @@ def test_whatever_a_function_reaches_is_in_its_digest(old, new):
 
 
 def test_a_digest_is_the_same_in_another_process_and_further_down_a_file():
-    script = f"exec(compile({SOURCE!r}, 'other.py', 'exec'), n := {{'__name__': 'x'}}); print(digest(n['rule']))"
+    script = (
+        f"exec(compile({SOURCE!r}, 'other.py', 'exec'), n := {{'__name__': 'x'}}); print(digest_of(n['rule']).text)"
+    )
     done = subprocess.run(
-        [sys.executable, "-c", f"from phy.parts._digest import digest; {script}"], capture_output=True
+        [sys.executable, "-c", f"from phy.parts._digest import digest_of; {script}"], capture_output=True
     )
     assert done.stdout.decode().strip() == digest_of("# a remark\n\n" + SOURCE)
 

@@ -1,6 +1,6 @@
 """A user's allocation: a function on [frame, S] arrays, which never sees the all-zero pattern."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,6 +10,7 @@ from phy.blocks._gains import Gains
 from phy.blocks.allocation._rule import AllocationView, Rule
 from phy.common._arrays import Bool, Int, Real
 from phy.parts._part import Context, OwnPart
+from phy.parts._trial import ROW_DEPENDENCE, Trial, TrialView, fixed_rng, trial_gains, trial_rows
 
 AllocationFunction = Callable[[Real, Real, Bool, float], tuple[Any, Any]]
 
@@ -41,6 +42,9 @@ class OwnAllocation(Rule, OwnPart):
                 out[-1] = budget * on[-1]
         return powers
 
+    def trial(self, view: TrialView) -> Trial:
+        return _AllocationTrial(self.own, view.selected, view.power, all_active=not view.scheme.complementary)
+
     def _checked(self, answer: Any, name: str, pattern: Bool, budget: float) -> Real:
         powers = self.own.array(answer, name, "[frame, S]", pattern.shape)
         if powers.min() < 0:
@@ -50,3 +54,24 @@ class OwnAllocation(Rule, OwnPart):
         if (spent := powers.sum(axis=1).max()) > budget * (1 + 1e-6):
             raise self.own.refusal(f"overspends: {name} sums to {spent:.7g}, and the budget is {budget:.7g}")
         return powers
+
+
+@dataclass(frozen=True)
+class _AllocationTrial(Trial):
+    slots: int
+    power: float
+    all_active: bool
+
+    def inputs(self) -> tuple[Real, Real, Bool, float]:
+        rng, shape = fixed_rng(), (trial_rows(self.slots), self.slots)
+        g1, g2 = (-np.sort(-gains, axis=1) for gains in trial_gains(rng, shape))
+        active = (rng.random_sample(shape) < 0.6) | self.all_active
+        active[~active.any(axis=1)] = True
+        return g1, g2, active, self.power
+
+    def slips(self) -> Iterator[str]:
+        g1, g2, active, power = self.inputs()
+        weak = np.flatnonzero(g1[:, 0] < np.median(g1[:, 0]))
+        alone, among = self.own.call(g1[weak], g2[weak], active[weak], power), np.asarray(self.outputs())[:, weak]
+        if np.abs(alone - among).max() > 0.01 * np.abs(among).max():  # a solver may stop when all rows are close enough
+            yield ROW_DEPENDENCE

@@ -1,6 +1,7 @@
 """A user's channel: a function, or a `ChannelModel`. It is not normalised, and the hop's gain multiplies it."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,11 +12,13 @@ from phy.blocks.channels._model import SUBCARRIERS, ChannelModel, ChannelPart, C
 from phy.common._arrays import Complex, Real
 from phy.parts._own import Own
 from phy.parts._part import Context, OwnPart
+from phy.parts._trial import Trial, TrialView, trial_rows
 
 
 @dataclass(frozen=True, kw_only=True)
 class OwnChannel(ChannelPart, OwnPart):
     signature = "f(rng, frames, subcarriers)"
+    called_in_build = True
 
     @classmethod
     def accepts(cls, value: Any) -> bool:
@@ -37,6 +40,27 @@ class OwnChannel(ChannelPart, OwnPart):
             )
         return models
 
+    def trial(self, view: TrialView) -> Trial:
+        return _ChannelTrial(self.own, view.subcarriers)
+
+
+@dataclass(frozen=True)
+class _ChannelTrial(Trial):
+    subcarriers: int
+
+    def outputs(self, seed: int = 0) -> Complex:
+        model = _Model(self.own, self.subcarriers, 0.0)
+        return model.draw(np.random.default_rng(seed), trial_rows(self.subcarriers, 512)).response
+
+    def slips(self) -> Iterator[str]:
+        """A channel that is the same in every frame is meant to be static."""
+        first = self.outputs()
+        if np.array_equal(first, self.outputs(seed=1)) and (first != first[0]).any():
+            yield (
+                "ignores `rng`, so all hops, antennas, batches and seeds get the same channels, and the results are "
+                "wrong; draw from `rng`, as in rng.normal(…) or rng.integers(…)"
+            )
+
 
 def _excess_db(model: ChannelModel) -> float:
     """The drawn mean gain over the declared one, or 0 if a sample shows no clear difference."""
@@ -52,7 +76,6 @@ class _Model(ChannelModel):
     def __init__(self, own: Own, subcarriers: int, gain_db: float) -> None:
         super().__init__(subcarriers, subcarriers, gain_db)
         self._own, self._scale = own, self.mean_gain
-        self._model = own.thing if isinstance(own.thing, ChannelModel) else None
         trial, again = (self.draw(np.random.default_rng(0), 7 + (subcarriers == 7)) for _ in range(2))
         if not np.array_equal(trial.response, again.response):
             raise own.refusal("gives other channels for the same `rng`; draw from `rng` alone, so that seeds hold")
@@ -60,6 +83,10 @@ class _Model(ChannelModel):
         if self._model is not None:
             self.taps = max(self.taps, self._model.taps)
             self.mean_gain *= self._model.mean_gain
+
+    @property
+    def _model(self) -> ChannelModel | None:
+        return self._own.thing if isinstance(self._own.thing, ChannelModel) else None
 
     def draw(self, rng: np.random.Generator, frames: int) -> Channel:
         own, size, amplitude = self._own, self.subcarriers, math.sqrt(self._scale)
@@ -80,5 +107,5 @@ class _Model(ChannelModel):
     def modes(self) -> tuple[Real, Complex | None]:
         if self._model is None:
             raise self._own.refusal('has no covariance for csi = "lmmse"; use "ls", or a ChannelModel with `modes`')
-        strengths, vectors = self._model.modes()
+        strengths, vectors = self._own.call(function=self._model.modes)
         return self._scale * np.asarray(strengths), vectors

@@ -4,10 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from phy.blocks._priority_trial import PriorityTrial
 from phy.blocks.relay_selection._rule import Candidates, RelaySelection, RelaySelectionView
 from phy.common._arrays import Real
 from phy.parts._own import Own
 from phy.parts._part import Context, OwnPart
+from phy.parts._trial import Trial, TrialView
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +22,9 @@ class OwnRelaySelection(RelaySelection, OwnPart):
 
     def priorities(self, candidates: Candidates) -> Real:
         return _checked(self.own, candidates.gains, self.by_subcarrier)
+
+    def trial(self, view: TrialView) -> Trial:
+        return PriorityTrial(self.own, (view.relays, view.subcarriers), for_each_hop=False)
 
 
 def _checked(own: Own, gains: list[Real], by_subcarrier: bool | None = None) -> Real:
