@@ -43,7 +43,7 @@ def dataset(scenario: str | os.PathLike[str] | None = None, /, **keys: Any) -> D
     """
     point = _only(Builder(tell).points(load(scenario, keys)))
     system, scheme, frames = point.system, point.system.scheme, point.keys["frames"]
-    scheme.row_width(system.ranked)
+    point.plan.scheme.row_width(system.ranked)
     if (size := 33 * frames * system.ranked) > _MOST_BYTES:
         raise InputError(f"frames = {frames:,} would take {size / 1e9:.3g} GB; draw smaller sets, with several seeds")
     pieces = []
@@ -65,6 +65,8 @@ def _only(points: list[Point]) -> Point:
         tell(f"{stopping[0]} has no effect on a dataset, which has `frames` frames")
     if not point.plan.measure.sends or point.system.code or point.system.selected is None:
         raise InputError('a dataset needs measure = "link", no code, and a number for selected')
+    if point.plan.tx_antennas > 1 or point.plan.equalizer.name == "joint":
+        raise InputError('a dataset needs tx_antennas = 1, and an equalizer other than "joint"')
     if point.keys.get("estimator") not in (None, "plain"):
         raise InputError('a dataset has no weights, so it needs estimator = "plain"')
     return point

@@ -23,13 +23,16 @@ from phy.blocks.channels._model import ChannelModel
 from phy.blocks.channels._multipath import MultipathChannel
 from phy.blocks.channels._propagation import add_noise, convolve
 from phy.blocks.detection._detect import detect, relay
+from phy.blocks.equalizers._arrays import channel_matrix, detect_jointly, equalize
 from phy.blocks.impairments._amplifier import amplify
 from phy.blocks.impairments._antennas import combine
-from phy.blocks.impairments._doppler import MovingChannel
+from phy.blocks.impairments._jakes import MovingChannel
 from phy.blocks.impairments._nakagami import NakagamiChannel
 from phy.blocks.impairments._offset import shift_frequency
+from phy.blocks.impairments._one_ray import OneRayChannel
 from phy.blocks.impairments._outdated import outdate
 from phy.blocks.impairments._rician import RicianChannel
+from phy.blocks.waveforms._arrays import waveform_demodulate, waveform_matrix, waveform_modulate
 
 __all__ = [
     "Amplified",
@@ -43,6 +46,7 @@ __all__ = [
     "MovingChannel",
     "MultipathChannel",
     "NakagamiChannel",
+    "OneRayChannel",
     "RicianChannel",
     "Scores",
     "Slots",
@@ -50,6 +54,7 @@ __all__ = [
     "allocate",
     "amplify",
     "amplify_and_forward",
+    "channel_matrix",
     "combine",
     "combine_copies",
     "constellation",
@@ -58,7 +63,9 @@ __all__ = [
     "demap_subcarriers",
     "demodulate",
     "detect",
+    "detect_jointly",
     "detect_words",
+    "equalize",
     "estimate_channel",
     "join_bits",
     "map_subcarriers",
@@ -75,4 +82,7 @@ __all__ = [
     "shift_frequency",
     "split_bits",
     "waterfill",
+    "waveform_demodulate",
+    "waveform_matrix",
+    "waveform_modulate",
 ]

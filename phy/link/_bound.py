@@ -55,10 +55,9 @@ def _new_bound(system: System, scheme: Grouped, fades: bool) -> UnionBound:
     if sum(curve.bound.size for curve in _CURVES.values() if curve.bound) > _MOST_HELD:
         for curve in _CURVES.values():
             curve.bound = None
-    places = scheme.places().reshape(-1, scheme.group)
-    return UnionBound(
-        scheme.words(), _covariances(system.radio.models[0], places) if fades else [], system.radio.antennas
-    )
+    places = scheme.places().reshape(-1, scheme.span)
+    covariances = _covariances(system.radio.models[0], places) if fades else []
+    return UnionBound(scheme.by_antenna(), covariances, system.radio.antennas)
 
 
 def _covariances(model: ChannelModel, places: Int) -> list[tuple[Complex, float]]:

@@ -14,6 +14,7 @@ from phy.blocks.relay_selection._rule import RelaySelectionView
 from phy.blocks.schemes._scheme import Scheme, SchemeView
 from phy.common._errors import InputError
 from phy.link._importance_limits import obstacle, obstacle_in_keys, refuse
+from phy.link._matrix_limits import build_matrix, check_matrix_keys
 from phy.link._network_limits import check_network, check_topology
 from phy.link._plan import Plan
 from phy.link._system import Setting, System
@@ -21,13 +22,15 @@ from phy.parts._part import Context
 
 
 def build_system(plan: Plan, context: Context) -> System:
+    check_matrix_keys(plan)
     check_topology(plan)
     if plan.estimator.weighted:
         refuse(obstacle_in_keys(plan))
     radio = _radio(plan, context)
     context.once(plan.csi.check, radio.models[0])
-    scheme = plan.scheme.build(SchemeView(radio.models[0].subcarriers, plan.modulation), context)
+    scheme = plan.scheme.build(SchemeView(radio.models[0].subcarriers, plan.modulation, plan.tx_antennas), context)
     context.cells["used_subcarriers"] = scheme.subcarriers
+    matrix, scheme = build_matrix(plan, context, radio, scheme) if plan.matrix_cause else (None, scheme)
     selected = _selected(plan, context, scheme)
     prefix = _prefix(plan, context, radio)
     relay_selection = plan.relay_selection.build(RelaySelectionView(scheme, plan.relays), context)
@@ -46,6 +49,7 @@ def build_system(plan: Plan, context: Context) -> System:
         waveform=plan.domain == "time" or (plan.measure.sends and (radio.distorts or prefix < radio.memory)),
         csi=plan.csi,
         code=plan.code.build(context, scheme, selected),
+        matrix=matrix,
     )
     plan.measure.check(system, context)
     context.cells["frames"] = -(-plan.frames // system.block) * system.block
@@ -84,7 +88,7 @@ def _radio(plan: Plan, context: Context) -> Radio:
 
 def _selected(plan: Plan, context: Context, scheme: Scheme[Any]) -> int | None:
     if not scheme.selects:
-        return scheme.subcarriers
+        return scheme.slots
     if plan.selected == "auto":
         return None
     selected = context.cells["selected"] = plan.selected or scheme.usual_selected()

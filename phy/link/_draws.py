@@ -28,21 +28,26 @@ class LinkDraws:
         self._frames, self._channels = frames, frames * candidates
         self._pilot_noise: dict[int, list[Complex]] = {}  # by purpose
 
-    def _per_antenna(self, purpose: int, draw: Callable[[np.random.Generator, int], T]) -> list[T]:
-        return [draw(self._streams(purpose + Purpose.ANTENNA * r), r) for r in range(self._system.radio.antennas)]
+    def _per_pair(self, purpose: int, draw: Callable[[np.random.Generator, int], T]) -> list[T]:
+        """For each pair of antennas, with all receive antennas for one transmit antenna and then for the next."""
+        pairs = np.ndindex(self._system.scheme.antennas, self._system.radio.antennas)
+        purposes = [purpose + Purpose.TRANSMIT_ANTENNA * t + Purpose.ANTENNA * r for t, r in pairs]
+        return [draw(self._streams(each), pair) for pair, each in enumerate(purposes)]
 
     def _normals(self, purpose: int, shape: tuple[int, int], dtype: type = np.complex128) -> list[Complex]:
-        return self._per_antenna(purpose, lambda rng, _: complex_normal(rng, shape, dtype))
+        """For each receive antenna."""
+        streams = (self._streams(purpose + Purpose.ANTENNA * r) for r in range(self._system.radio.antennas))
+        return [complex_normal(rng, shape, dtype) for rng in streams]
 
     @cached_property
     def channels(self) -> list[Channel]:
-        return self._per_antenna(Purpose.CHANNEL, lambda rng, _: self.model.draw(rng, self._channels))
+        return self._per_pair(Purpose.CHANNEL, lambda rng, _: self.model.draw(rng, self._channels))
 
     @cached_property
     def _outdated(self) -> list[Channel]:
         outdate = self._system.radio.outdate
         assert outdate is not None
-        return self._per_antenna(Purpose.OUTDATED, lambda rng, r: outdate(self.channels[r], self.model, rng))
+        return self._per_pair(Purpose.OUTDATED, lambda rng, r: outdate(self.channels[r], self.model, rng))
 
     def state(self, power: float) -> ChannelState:
         """The channels, and what the nodes know of them after pilots of this power."""
@@ -56,7 +61,9 @@ class LinkDraws:
         if csi.perfect:
             return channels
         if purpose not in self._pilot_noise:
-            self._pilot_noise[purpose] = self._normals(purpose, (self._channels, size))
+            self._pilot_noise[purpose] = self._per_pair(
+                purpose, lambda rng, _: complex_normal(rng, (self._channels, size))
+            )
         pairs = zip(channels, self._pilot_noise[purpose])
         return [Channel(size, response=csi.estimate(true.response, noise, self.model, power)) for true, noise in pairs]
 
@@ -71,6 +78,12 @@ class LinkDraws:
     def slot_noise(self) -> Complex:
         """CN(0, 1) on each [slot, frame]. Combining antennas leaves the noise as it is on one."""
         return complex_normal(self._streams(Purpose.NOISE), (self._system.ranked, self._frames))
+
+    @cached_property
+    def subcarrier_noise(self) -> Complex:
+        """CN(0, 1) on each [antenna, frame, subcarrier]."""
+        shape = (self._system.radio.antennas, self._frames, self._system.subcarriers)
+        return complex_normal(self._streams(Purpose.NOISE), shape)
 
     @cached_property
     def slot_gains(self) -> Real:
@@ -120,7 +133,10 @@ class Draws:
         return self._ranked(power) if self.system.csi.uses_power else self._only_ranking
 
     def _ranked(self, power: float) -> tuple[Ranking, list[ChannelState]]:
-        return choose_relay(self.system, [link.state(power) for link in self.links])
+        system, states = self.system, [link.state(power) for link in self.links]
+        if system.matrix:  # nothing is selected or allocated by the gains
+            return Ranking([np.broadcast_to(1.0, (system.ranked, self.frames))] * system.hops, []), states
+        return choose_relay(system, states)
 
     @cached_property
     def _only_ranking(self) -> tuple[Ranking, list[ChannelState] | None]:

@@ -71,6 +71,10 @@ class Link:
             z = _slot_by_slot(symbols, self._seen_response, noise)
         return observe(self.system, setting, self.layout, self.hop, z, self._present)
 
+    def grid(self, setting: Setting, symbols: Complex) -> Complex:
+        """What leaves the transmitter's first antenna on all subcarriers, [frame, N]."""
+        return grid_of(self.system, setting, self.layout, self.hop, symbols)
+
     def preceding_symbols(self, setting: Setting, hop: int) -> Complex:
         """The symbols of random frames with a hop's powers, whose echoes a short cyclic prefix lets in."""
         frames = self.layout.random_frames(self.system.scheme, self.draws.preceding_words)

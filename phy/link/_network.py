@@ -6,6 +6,7 @@ from typing import Any
 from phy.blocks._gains import Gains
 from phy.link._draws import Draws, LinkDraws
 from phy.link._link import Link
+from phy.link._matrix_link import MatrixLink
 from phy.link._routing import ChannelState
 from phy.link._slots import Layout
 
@@ -21,8 +22,8 @@ class Network:
         def unranked(hop: int, own: LinkDraws) -> Link:
             return Link(self.system, layout, hop, own, own.state(pilot_power) if states else None, ranked=False)
 
-        links = enumerate(draws.links)
-        self.hops = [Link(self.system, layout, hop, own, states[hop] if states else None) for hop, own in links]
+        links, kind = enumerate(draws.links), MatrixLink if self.system.matrix else Link
+        self.hops = [kind(self.system, layout, hop, own, states[hop] if states else None) for hop, own in links]
         self.routes = [self.hops, *([unranked(*each) for each in enumerate(route)] for route in draws.routes[1:])]
         self.direct = None if draws.direct is None else unranked(0, draws.direct)
 

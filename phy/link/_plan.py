@@ -15,13 +15,18 @@ from phy.blocks.channels._own import OwnChannel
 from phy.blocks.detectors import DETECTORS
 from phy.blocks.detectors._detector import Detector
 from phy.blocks.detectors._own import OwnDetector
+from phy.blocks.equalizers import EQUALIZERS
+from phy.blocks.equalizers._equalizer import Equalizer
 from phy.blocks.impairments import IMPAIRMENTS
 from phy.blocks.impairments._impairment import Impairment
 from phy.blocks.relay_selection import RELAY_SELECTIONS
 from phy.blocks.relay_selection._own import OwnRelaySelection
 from phy.blocks.relay_selection._rule import RelaySelection
 from phy.blocks.schemes import SCHEMES
-from phy.blocks.schemes._scheme import Scheme
+from phy.blocks.schemes._scheme import TX_ANTENNAS, Scheme
+from phy.blocks.waveforms import WAVEFORMS
+from phy.blocks.waveforms._own import NameOrMatrix
+from phy.blocks.waveforms._waveform import Waveform
 from phy.common._errors import InputError
 from phy.link._codes import CODES, CodePart
 from phy.link._estimators import ESTIMATORS, Estimator
@@ -48,7 +53,11 @@ _PLACED = When("two hops and a path_loss_exponent", lambda plan: plan.hops == 2 
 _PAIRED = When("a scheme that selects, and two hops or more", lambda plan: plan.scheme.selects and plan.hops > 1)
 _RANKED = When(_PAIRED.words, lambda p: p.scheme.selects and (p.hops > 1 or isinstance(p.selection, OwnPart)))
 _AUTO = When('selected = "auto"', lambda plan: plan.scheme.selects and plan.selected == "auto")
-_SCORED = When("a scheme with slot powers", lambda plan: plan.scheme.has_powers)
+_SCORED = When(
+    "a scheme with slot powers, one transmit antenna and one-tap OFDM",
+    lambda plan: plan.scheme.has_powers and not plan.matrix_cause,
+)
+_EQUALIZED = When('a measure other than "papr"', lambda plan: plan.measure.receives or not plan.measure.modulates)
 _PER_BIT = When('measure = "link" or ebn0_db', lambda plan: plan.measure.sends or plan.ebn0_db is not None)
 _PREFIXED = When('measure = "link" or a charged prefix', lambda plan: plan.measure.sends or plan.charge_prefix)
 _MODULATED = When(
@@ -173,6 +182,34 @@ class Plan(Part):
     )
     csi: Csi = key("perfect", Choice(KNOWLEDGE), "what the nodes know of the channels", label="channel knowledge")
     code: CodePart = key("none", Choice(CODES), "over blocks of frames", when=_SENT)
+    tx_antennas: int = key(
+        1, TX_ANTENNAS, "The number of transmit antennas at the source and at each relay.", label="transmit antennas"
+    )
+    waveform: Waveform = key(
+        "ofdm",
+        NameOrMatrix(WAVEFORMS),
+        "The transform from an antenna's symbols to its samples. It may also be a unitary N × N matrix.",
+    )
+    equalizer: Equalizer = key(
+        "one_tap",
+        Choice(EQUALIZERS),
+        "How the receivers separate the symbols. For a waveform other than `ofdm` the default is `mmse`.",
+        when=_EQUALIZED,
+    )
+
+    @property
+    def matrix_cause(self) -> str | None:
+        """The first key, as a user writes it, for which y = h·x + noise becomes y = H·x + noise with a matrix H."""
+        keys = {
+            f"tx_antennas = {self.tx_antennas}": self.tx_antennas > 1,
+            f'waveform = "{self.waveform.name or self.waveform}"': self.waveform.name != "ofdm",
+            f'equalizer = "{self.equalizer.name}"': self.equalizer.knows_ici,
+        }
+        return next((key for key, is_set in keys.items() if is_set), None)
+
+    def impaired(self, name: str) -> float:
+        """The value of an impairment's first key."""
+        return next(getattr(each, name) for each in self.impairments if each.name == name)
 
     @property
     def topology(self) -> Topology:

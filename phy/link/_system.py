@@ -14,8 +14,10 @@ from phy.blocks._selection import Selection
 from phy.blocks.allocation._rule import Rule
 from phy.blocks.channels._iid import IidChannel
 from phy.blocks.detectors._detector import Detector
+from phy.blocks.equalizers._equalizer import Equalizer
 from phy.blocks.impairments._impairment import Radio
 from phy.blocks.schemes._scheme import Scheme
+from phy.blocks.waveforms._waveform import Waveform
 from phy.link._coding import FrameCode
 from phy.link._topology import Topology
 from phy.link.relaying._protocol import Relaying
@@ -39,6 +41,7 @@ class Purpose(IntEnum):
     PRECEDING_NOISE = 17
     TRAINING = 1000  # added to any of these, so that no run ever sees what was trained on
     ANTENNA = 2000
+    TRANSMIT_ANTENNA = 64 * ANTENNA
     LINK = 10_000_000
 
 
@@ -46,6 +49,15 @@ def link_streams(streams: Streams, link: int) -> Streams:
     """The streams of one link. The first two hops keep the numbers with which released runs were drawn."""
     offset = link if link < 2 else link * Purpose.LINK
     return lambda purpose: streams(purpose + offset)
+
+
+@dataclass(frozen=True)
+class MatrixModel:
+    """What a link needs beside its scheme and its radio where symbols mix, as y = H·x + noise."""
+
+    waveform: Waveform
+    equalizer: Equalizer
+    known_offset: float  # the carrier frequency offset, if the equalizer knows it
 
 
 @dataclass(frozen=True)
@@ -65,6 +77,7 @@ class System:
     waveform: bool  # run the IFFT, prefix, convolution and FFT
     csi: Csi
     code: FrameCode | None
+    matrix: MatrixModel | None = None  # None for one transmit antenna and one-tap OFDM
 
     @property
     def hops(self) -> int:
@@ -106,7 +119,8 @@ class System:
     @property
     def scored(self) -> bool:
         """Whether frames have a capacity and an outage."""
-        return self.scheme.has_powers and (self.topology.routes == 1 or not self.relaying.decodes)
+        one_snr = self.topology.routes == 1 or not self.relaying.decodes
+        return self.scheme.has_powers and one_snr and not self.matrix
 
     @property
     def beyond_one_relay(self) -> str | None:
@@ -127,7 +141,8 @@ class System:
     @property
     def batch_frames(self) -> int:
         """Few enough for the arrays to stay in cache, and enough to hide Python's share of the time."""
-        antennas = -(-self.radio.antennas // 4)  # each has arrays of its own, and costs its own share of Python
+        pairs = self.radio.antennas * self.scheme.antennas
+        antennas = -(-pairs // 4)  # each has arrays of its own, and costs its own share of Python
         width = -(-self.ranked // 2) if self.draws_ranked_gains else self.subcarriers * antennas * self.topology.relays
         values = 2**16 if self.selected is not None and self.code is None else 2**18  # complex ones
         frames = min(4096, max(1, values // width, min(32, 2**19 // width)))

@@ -12,10 +12,12 @@ from phy.link._system import Setting, System
 
 def exact_values(plan: Plan, system: System, setting: Setting) -> dict[str, float]:
     """The columns of theory that are known."""
-    if plan.hops == 1 and setting.detector.exact and _sent_plainly(plan, system) and not plan.scheme.selects:
+    if system.matrix and system.matrix.equalizer.knows_ici:
+        return {}
+    if plan.hops == 1 and setting.detector.exact and _sent_plainly(plan, system) and not system.scheme.selects:
         return bound_values(plan, system, setting.power)
     if system.beyond_one_relay or not (
-        plan.scheme.selects and isinstance(plan.allocation, Uniform) and plan.selection.name and system.selected
+        system.scheme.selects and isinstance(plan.allocation, Uniform) and plan.selection.name and system.selected
     ):
         return {}
     snr_db, impaired = 10 * math.log10(setting.power), {each.name: each for each in plan.impairments if each.acts}

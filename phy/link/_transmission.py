@@ -58,7 +58,7 @@ class Transmission:
     def powers(self) -> list[Real] | list[None]:
         """Each hop's powers for the source's pattern, if the scheme has any. With AF, only the source allocates."""
         known, pattern = self.network.layout.gains, self.system.scheme.pattern(self.sent)
-        if pattern is None:
+        if pattern is None or self.system.matrix:
             return [None] * len(known.hops)
         if not self.system.relaying.decodes:
             return [self.setting.rule.hop(known, 0, pattern, known.rows, self.setting.power)]

@@ -38,6 +38,15 @@ class Kind:
     def parse(self, value: Any) -> Any:
         raise NotImplementedError
 
+    def checked(self, key: str, value: Any) -> Any:
+        """`parse`, with a refusal that names the key."""
+        try:
+            return self.parse(value)
+        except InputError:
+            raise
+        except (ValueError, TypeError, OverflowError):
+            raise self.refusal(key, value) from None
+
     def words(self, value: Any) -> str:
         """A value, for a legend."""
         return str(value)

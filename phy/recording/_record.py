@@ -95,6 +95,8 @@ def _check(point: Point) -> None:
         raise InputError('record sends uncoded packets; use --set code=none in place of code = "ldpc"')
     if cause := point.system.beyond_one_relay:
         raise InputError(f"a recording holds one hop, or two hops with one DF relay, so record cannot take {cause}")
+    if cause := point.plan.matrix_cause:
+        raise InputError(f"a recording holds one-tap OFDM from one antenna, so record cannot take {cause}")
     radio = point.system.radio
     if radio.antennas > 1 or radio.outdate is not None:
         raise InputError("a recording holds one antenna and one channel a frame: no rx_antennas or csi_correlation")

@@ -28,7 +28,7 @@ def _assemble(part: type[P], given: Mapping[str, Any], borrowed: bool = False) -
         if value is not None and isinstance(kind := key.kind, Choice):
             if kind.own and isinstance(value, Own):
                 value = kind.own(own=value)
-            else:
+            elif not isinstance(value, Part):
                 value = _assemble(kind.parts[value], given, kind.borrowed)
         arguments[key.name] = value
     for name, parts in lists_of(part).items():

@@ -15,6 +15,7 @@ from phy.common._arrays import Complex, Real, check_range, check_whole, checked_
 from phy.common._errors import InputError
 from phy.common._heartbeat import heartbeat
 from phy.kernels._jit import kernel
+from phy.theory._antenna_pairs import antenna_pairs
 from phy.theory._pairs import Pairs, pairs_of, through
 
 _NODES = 16  # of the integral, in one pass over the pairs
@@ -37,6 +38,9 @@ def ber_bound(
     words of energy μ·P/G, PEP = (1/π)·∫ det(I + K·D/(4 sin²θ))^(−R) dθ from 0 to π/2, and on `awgn` Q(√(R·tr D/2)).
     `covariance` is K = E[hhᴴ] of a group's subcarriers, [n, n]; by default they are independent.
 
+    With codewords [word, antenna, n] the transmit antennas fade independently, and their signals add up. K then covers
+    all T·n places, and D has the T × T block δ*·δᵀ for each subcarrier, with δ the difference across the antennas.
+
     >>> round(ber_bound(10, [[1], [-1]], subcarriers=1), 6)  # BPSK: (1 − √(10/11))/2
     0.023269
     """
@@ -46,10 +50,12 @@ def ber_bound(
     check_whole("subcarriers", subcarriers, 1)
     check_whole("rx_antennas", rx_antennas, 1)
     one_of("channel", channel, ("awgn", "rayleigh"))
-    if subcarriers % (size := words.shape[1]):
+    if subcarriers % (size := words.shape[-1]):
         raise InputError(f"the codebook's width of {size} does not divide subcarriers = {subcarriers}")
     if channel == "awgn" and covariance is not None:
         raise InputError('covariance needs channel = "rayleigh"')
+    if channel == "awgn" and words.ndim == 3:
+        raise InputError('a codebook [word, antenna, subcarrier] needs channel = "rayleigh"')
     bound = UnionBound(words, [] if channel == "awgn" else [(_checked(covariance, size), 1.0)], rx_antennas)
     return bound(10 ** ((snr_db + gain_db) / 10) * size / subcarriers)
 
@@ -91,8 +97,15 @@ def smallest_distance(codebook: ArrayLike) -> float:
 
 def _faded(codebook: ArrayLike, covariance: ArrayLike | None) -> Real:
     words = book_of(codebook).words
-    matrix = _checked(covariance, words.shape[1])
-    return through(pairs_of(words), matrix).values
+    return _eigenvalues(words, [_checked(covariance, words.shape[-1])])[0].values
+
+
+def _eigenvalues(words: Complex, covariances: list[Complex]) -> list[Pairs]:
+    """The pairs with the eigenvalues of K·D, for each K."""
+    if words.ndim == 3:
+        return [antenna_pairs(words, matrix) for matrix in covariances]
+    pairs = pairs_of(words)
+    return [through(pairs, matrix) for matrix in covariances]
 
 
 def _checked(covariance: ArrayLike | None, size: int) -> Complex:
@@ -111,9 +124,13 @@ class UnionBound:
     """For groups that have these covariances in these shares. With none, nothing fades."""
 
     def __init__(self, words: Complex, covariances: Sequence[tuple[Complex, float]], antennas: int) -> None:
-        pairs, self._antennas, self._fades = pairs_of(words), antennas, bool(covariances)
-        self._kinds = [(through(pairs, matrix), share) for matrix, share in covariances]
-        self._kinds = self._kinds or [(Pairs(pairs.values.sum(axis=1), pairs.weights), 1.0)]
+        self._antennas, self._fades = antennas, bool(covariances)
+        if covariances:
+            matrices, shares = zip(*covariances)
+            self._kinds = list(zip(_eigenvalues(words, list(matrices)), shares))
+        else:
+            pairs = pairs_of(words)
+            self._kinds = [(Pairs(pairs.values.sum(axis=1), pairs.weights), 1.0)]
         self.size = sum(kind.values.size for kind, _ in self._kinds)  # the numbers that it holds
 
     def __call__(self, snr: float) -> float:

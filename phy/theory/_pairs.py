@@ -7,11 +7,11 @@ import numpy as np
 from phy.common._arrays import Complex, Int, Real
 from phy.common._errors import InputError
 from phy.common._heartbeat import heartbeat
-from phy.kernels._jit import kernel
+from phy.kernels._jit import inline, kernel
 
 MOST_WORDS = 4096
 _MOST_VALUES, _MOST_MATRIX_VALUES = 2**26, 2**27  # that are kept, and whose eigenvalues are found
-_ROUNDING = 1e-13  # an eigenvalue below this share of the largest is none
+ROUNDING = 1e-13  # an eigenvalue below this share of the largest is none
 _PLACES, _PIECE = 2**20, 2**18
 
 
@@ -28,7 +28,7 @@ def pairs_of(words: Complex) -> Pairs:
         raise InputError(f"codebook has {count} words, but the sums over all pairs take at most {MOST_WORDS}")
     room = min(count * (count - 1) // 2, _MOST_VALUES // size)
     values, weights = np.empty((room + 1, size)), np.empty(room + 1)  # only what is written takes memory
-    used = _collect(np.array(words), np.bitwise_count(np.arange(count)), values, weights)
+    used = _collect(np.array(words), np.bitwise_count(np.arange(count)), values, weights, *new_table())
     if used > room:
         raise InputError(f"a codebook of {count} words on {size} subcarriers has too many unlike pairs to sum over")
     values.resize((used, size), refcheck=False)
@@ -38,10 +38,10 @@ def pairs_of(words: Complex) -> Pairs:
 def through(pairs: Pairs, covariance: Complex) -> Pairs:
     """The eigenvalues of K·D in place of D."""
     size, gains = len(covariance), covariance.diagonal().real
-    if np.abs(covariance - np.diag(gains)).max() <= _ROUNDING * gains.max():
-        return pairs if np.allclose(gains, 1, rtol=_ROUNDING, atol=0) else Pairs(pairs.values * gains, pairs.weights)
+    if np.abs(covariance - np.diag(gains)).max() <= ROUNDING * gains.max():
+        return pairs if np.allclose(gains, 1, rtol=ROUNDING, atol=0) else Pairs(pairs.values * gains, pairs.weights)
     powers, vectors = np.linalg.eigh(covariance)
-    factor = (vectors * np.sqrt(np.abs(powers)))[:, powers > _ROUNDING * powers[-1]]  # K = F·Fᴴ, [n, rank]
+    factor = (vectors * np.sqrt(np.abs(powers)))[:, powers > ROUNDING * powers[-1]]  # K = F·Fᴴ, [n, rank]
     rank = factor.shape[1]
     if len(pairs.values) * rank**2 > _MOST_MATRIX_VALUES:
         raise InputError(f"the codebook has too many unlike pairs to sum over on {size} correlated subcarriers")
@@ -49,31 +49,44 @@ def through(pairs: Pairs, covariance: Complex) -> Pairs:
     for start in range(0, len(values), step):
         heartbeat()
         found = np.linalg.eigvalsh((factor.conj().T * pairs.values[start : start + step, None]) @ factor)
-        values[start : start + step] = np.where(found > _ROUNDING * found[:, -1:], found, 0.0)
+        values[start : start + step] = np.where(found > ROUNDING * found[:, -1:], found, 0.0)
     return Pairs(values, pairs.weights)
 
 
+def new_table() -> tuple[Int, Int]:
+    """The hash table of `merge_row`: each place's key and row."""
+    return np.zeros(_PLACES, np.uint64), np.full(_PLACES, -1, np.int32)
+
+
+@inline
+def merge_row(values: Real, weights: Real, used: int, weight: int, keys: Int, rows: Int) -> int:
+    """Keep the row `used`, unless the table still knows one that agrees to 12 digits. Returns the rows now in use."""
+    key = np.uint64(0)
+    for k in range(values.shape[1]):
+        key ^= (np.float64(values[used, k]).view(np.uint64) + np.uint64(2048)) >> np.uint64(12)
+        key *= np.uint64(0x9E3779B97F4A7C15)
+        key ^= key >> np.uint64(29)
+    place = np.int64(key >> np.uint64(32)) % _PLACES
+    if rows[place] >= 0 and keys[place] != key:
+        place ^= 1
+    if rows[place] < 0 or keys[place] != key:
+        keys[place], rows[place], weights[used] = key, used, 0.0
+        used += 1
+    weights[rows[place]] += weight
+    return used
+
+
 @kernel
-def _collect(words: Complex, ones: Int, values: Real, weights: Real) -> int:
-    """Fill the rows, and count them. Pairs that agree to 12 digits are merged where a hash table still knows them."""
-    keys, rows, used = np.zeros(_PLACES, np.uint64), np.full(_PLACES, -1, np.int32), 0
+def _collect(words: Complex, ones: Int, values: Real, weights: Real, keys: Int, rows: Int) -> int:
+    """Fill a row for each kind of pair, and count them."""
+    used = 0
     for i in range(len(words)):
         for j in range(i):
-            key = np.uint64(0)
             for k in range(words.shape[1]):
                 step = words[i, k] - words[j, k]
                 square = step.real * step.real + step.imag * step.imag
-                values[used, k] = square = square if square > 1e-26 else 0.0  # what rounding leaves of equal points
-                key ^= (np.float64(square).view(np.uint64) + np.uint64(2048)) >> np.uint64(12)
-                key *= np.uint64(0x9E3779B97F4A7C15)
-                key ^= key >> np.uint64(29)
-            place = np.int64(key >> np.uint64(32)) % _PLACES
-            if rows[place] >= 0 and keys[place] != key:
-                place ^= 1
-            if rows[place] < 0 or keys[place] != key:
-                keys[place], rows[place], weights[used] = key, used, 0.0
-                used += 1
-                if used == len(values):
-                    return used
-            weights[rows[place]] += ones[i ^ j]
+                values[used, k] = square if square > 1e-26 else 0.0  # what rounding leaves of equal points
+            used = merge_row(values, weights, used, ones[i ^ j], keys, rows)
+            if used == len(values):
+                return used
     return used

@@ -86,13 +86,13 @@ def test_an_offset_leaks_as_the_dirichlet_kernel():
     )
 
 
-@pytest.mark.parametrize("doppler", [1e-3, 0.2, 1])
+@pytest.mark.parametrize("doppler", [1e-3, 0.2, 1, 8])
 def test_a_path_has_jakess_correlation(rng, doppler):
     model = blocks.MovingChannel(blocks.MultipathChannel(32, taps=1), doppler)
-    shapes = model._shapes[:, 32:] * np.sqrt([model._powers[0], *[1] * (len(model._shapes) - 1)])[:, None]
+    channel = model.draw(rng, 20_000)
+    shapes = channel._shapes[:, 32:] * np.sqrt([model._powers[0], *[1] * (len(channel._shapes) - 1)])[:, None]
     jakes = special.j0(2 * np.pi * doppler * (np.arange(32)[:, None] - np.arange(32)) / 32)
     assert abs(shapes.T @ shapes - jakes).max() < 1e-3 * (1 - jakes.mean())
-    channel = model.draw(rng, 20_000)
     path = blocks.pass_channel(np.tile(np.eye(32)[0] * np.sqrt(32), (20_000, 1)), channel)
     assert abs(path.T @ path.conj() / 20_000 - jakes).max() < 5 / np.sqrt(20_000)
     assert path.mean(axis=1) == pytest.approx(channel.taps[:, 0])
@@ -136,7 +136,8 @@ def taps_at(channel, frame, sample):
     """The taps at one sample, counted from the end of the prefix."""
     if not hasattr(channel, "_still"):
         return channel.taps[frame]
-    return sum(shape[channel.subcarriers + sample] * still.taps[frame] for shape, still in channel._still)
+    taps = channel._shapes[:, channel.subcarriers + sample] @ np.array([still.taps[frame] for still in channel._still])
+    return taps if (steady := channel._parts[1]) is None else taps + steady[frame]
 
 
 def plain_hop(keys, sent, before, channels, noises, frame):

@@ -52,6 +52,11 @@ class Channel:
         """What arrives of a signal, without noise, [..., prefix + N]."""
         return convolve(signal.samples, self.taps, None if signal.before is None else signal.before.samples)
 
+    def _taps_over_time(self, frames: slice) -> Complex:
+        """The cyclic impulse response at each of the N samples after the prefix, [sample, tap, frame]."""
+        taps = self.taps[frames].T
+        return np.broadcast_to(taps, (self.subcarriers, *taps.shape))
+
     @cached_property
     def taps(self) -> Complex:
         from scipy import fft

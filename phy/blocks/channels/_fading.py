@@ -37,11 +37,15 @@ class Fading(ChannelModel):
         parts *= np.repeat(np.sqrt(self._powers), 2)
         return paths
 
+    def _steady(self, rng: np.random.Generator, frames: int) -> Complex | None:
+        """The line of sight, as gains [frame, path]."""
+        if not self._sight:
+            return None
+        phases = np.exp(2j * np.pi * rng.random((frames, 1))) if self._turning else np.ones((frames, 1), complex)
+        return phases * (self._sight * self._direct)
+
     def draw(self, rng: np.random.Generator, frames: int) -> Channel:
-        scattered, steady = self._scatter(rng, frames), None
-        if self._sight:
-            phases = np.exp(2j * np.pi * rng.random((frames, 1))) if self._turning else np.ones((frames, 1), complex)
-            steady = phases * (self._sight * self._direct)
+        scattered, steady = self._scatter(rng, frames), self._steady(rng, frames)
         channel = self._realise(scattered if steady is None else scattered + steady)
         channel._parts = (scattered, steady)
         return channel

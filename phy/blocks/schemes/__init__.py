@@ -12,6 +12,7 @@ from phy.blocks.schemes import (
     _multi_mode,
     _ofdm,
     _scheme,
+    _spatial,
     _spread,
 )
 
@@ -26,5 +27,7 @@ SCHEMES: list[type[_scheme.Scheme[Any]]] = [
     _iq.Iq,
     _coordinate_interleaved.CoordinateInterleaved,
     _spread.Spread,
+    _spatial.Spatial,
+    _spatial.QuadratureSpatial,
     _codebook.Codebook,
 ]

@@ -22,14 +22,20 @@ from phy.parts._part import Context, key
 
 @dataclass(frozen=True, kw_only=True)
 class ActivationScheme(Grouped):
-    active: int = key(2, Whole(1, WIDEST_GROUP), "how many subcarriers of a group the index bits choose", symbol="k")
+    active: int = key(
+        2,
+        Whole(1, WIDEST_GROUP),
+        "How many subcarriers of a subblock are active. The spatial schemes count antennas, and their default is 1.",
+        symbol="k",
+    )
     patterns: str = key(
         "lexicographic", TableOrRule(), "the combinations in use, in order; a table sets `group` and `active`"
     )
 
     def build(self, view: SchemeView, context: Context) -> Self:
         built = super().build(view, context)
-        context.cells |= {"group": built.group, "active": built.active, "patterns": built.patterns}
+        group = built.group if built.group == built.span else None  # across antennas it is no key
+        context.cells |= {"group": group, "active": built.active, "patterns": built.patterns}
         return built
 
     def settled(self, given: Collection[str]) -> Self:
@@ -45,7 +51,7 @@ class ActivationScheme(Grouped):
 
     def check(self) -> None:
         if self.active > self.group:
-            raise InputError(f"active = {self.active}, but it must be at most group = {self.group}")
+            raise InputError(f"active = {self.active}, but it must be at most {self.width_in_words()}")
         if self.patterns == "balanced":
             self.check_patterns_listed('patterns = "balanced"', Combinations(self.group, self.active).bits)
         super().check()
@@ -53,7 +59,7 @@ class ActivationScheme(Grouped):
     def check_patterns_listed(self, what: str, bits: int) -> None:
         if bits > LISTED_BITS:
             raise InputError(
-                f"{what} lists the combinations, at most 2^{LISTED_BITS}, and group = {self.group} with "
+                f"{what} lists the combinations, at most 2^{LISTED_BITS}, and {self.width_in_words()} with "
                 f"active = {self.active} has 2^{bits}"
             )
 

@@ -1,4 +1,7 @@
-"""A user's codebook: an array [word, subcarrier], given as it is or in a file. Row i is sent for the bits of i."""
+"""A user's codebook: an array [word, subcarrier] or [word, antenna, subcarrier], given as it is or in a file.
+
+Word i is sent for the bits of i.
+"""
 
 import hashlib
 from collections.abc import Callable, Collection
@@ -19,6 +22,7 @@ from phy.parts._part import Context, key
 
 _WIDEST, _MOST_VALUES = 1024, 2**22
 _TRANSPOSE = "if its words are the columns, transpose it with words.T"
+_AXES = "[word, subcarrier] or [word, antenna, subcarrier]"
 _SAME = 10  # decimals in which two words of mean energy 1 agree if they are one
 
 
@@ -29,6 +33,10 @@ class Book:
     digest: str
     given: Complex = field(compare=False, repr=False)
     words: Complex = field(compare=False, repr=False)  # with a mean energy of 1
+
+    @property
+    def antennas(self) -> int:
+        return self.words.shape[1] if self.words.ndim == 3 else 1
 
     def __str__(self) -> str:
         return f"{len(self.words)} words #{self.digest[:6]}"
@@ -45,10 +53,11 @@ def book_of(array: Any, name: str = "codebook") -> Book:
         raise
     except (ValueError, TypeError):
         raise InputError(f"{name} must be an array of numbers [word, subcarrier], with rows of one length") from None
-    if given.ndim != 2 or not given.size:
-        raise InputError(f"{name} has the shape {list(given.shape)}, but it must be [word, subcarrier]")
-    count, size = given.shape
-    hint = f"; {_TRANSPOSE}" if size >= max(2, count) and not size & (size - 1) else ""
+    if given.ndim not in (2, 3) or not given.size:
+        raise InputError(f"{name} has the shape {list(given.shape)}, but it must be {_AXES}")
+    given = given[:, 0] if given.ndim == 3 and given.shape[1] == 1 else given
+    count, size = len(given), given.shape[-1]
+    hint = f"; {_TRANSPOSE}" if given.ndim == 2 and size >= max(2, count) and not size & (size - 1) else ""
     if count < 2 or count & (count - 1):
         raise InputError(f"{name} has {count} word{'s' * (count > 1)}, but it needs a power of two, from 2{hint}")
     if count > 1 << LISTED_BITS or size > _WIDEST:
@@ -56,7 +65,7 @@ def book_of(array: Any, name: str = "codebook") -> Book:
             f"{name} has the shape {[count, size]}, too large: at most 2^{LISTED_BITS} words of {_WIDEST} subcarriers"
         )
     if len(bad := np.argwhere(~np.isfinite(given))):
-        raise InputError(f"{name} has NaN or infinity in word {bad[0, 0]}, subcarrier {bad[0, 1]} (counted from 0)")
+        raise InputError(f"{name} has NaN or infinity in word {bad[0, 0]}, subcarrier {bad[0, -1]} (counted from 0)")
     parts = given.view(np.float64)
     if not parts.any():
         raise InputError(f"{name} is all zero")
@@ -71,7 +80,7 @@ def book_of(array: Any, name: str = "codebook") -> Book:
 
 class _ArrayOrFile(ArrayOrFile):
     def describe(self) -> str:
-        return "a path, or an array [word, subcarrier]"
+        return f"a path, or an array {_AXES}"
 
     def parse_array(self, value: Any) -> Book:
         return book_of(value)
@@ -84,7 +93,7 @@ class Codebook(Listed):
 
     group: int = 0
     codebook: Book | Location | None = key(
-        None, _ArrayOrFile(), "the words [word, subcarrier]: a file, or in Python an array", role="place"
+        None, _ArrayOrFile(), f"the words {_AXES}: a file, or in Python an array", role="place"
     )
     codebook_variable: str | None = key(None, Text(), "the array, if the codebook's file has several", role="place")
 
@@ -92,7 +101,7 @@ class Codebook(Listed):
         if isinstance(self.codebook, Location):
             book = context.once(read_book, context.data.codebook, self.codebook.path, self.codebook_variable)
             built = Listed.build(replace(self, codebook=book), view, context)
-            if built.group % 2 == 0 and not book.words.imag.any():
+            if book.antennas == 1 and built.group % 2 == 0 and not book.words.imag.any():
                 context.notify(
                     f"{self.codebook.path.name} is read as real words of {built.group} subcarriers; "
                     "if its columns are real and imaginary parts, save complex numbers"
@@ -103,7 +112,7 @@ class Codebook(Listed):
             built = super().build(view, context)
             context.cells |= {"codebook": str(built.book), "codebook_variable": None}
         context.digests.append(built.book.digest)
-        if built.group > len(built.book.words):
+        if built.book.antennas == 1 and built.group > len(built.book.words):
             context.warn(
                 f"the codebook is read as {len(built.book.words)} words of {built.group} subcarriers; {_TRANSPOSE}"
             )
@@ -116,10 +125,19 @@ class Codebook(Listed):
         return self.codebook
 
     def settled(self, given: Collection[str]) -> Self:
-        return replace(self, group=self.book.words.shape[1])
+        if self.book.antennas not in (1, self.antennas):
+            raise InputError(
+                f"the codebook has the shape {list(self.book.words.shape)}, which is [word, antenna, subcarrier], "
+                f"so it needs tx_antennas = {self.book.antennas}, not {self.antennas}"
+            )
+        return replace(self, group=self.book.words[0].size)
+
+    @property
+    def span(self) -> int:
+        return self.book.words.shape[-1]
 
     def width_in_words(self) -> str:
-        return f"the codebook's width of {self.group}"
+        return f"the codebook's width of {self.span}"
 
     @property
     def fields(self) -> Fields:
@@ -129,7 +147,7 @@ class Codebook(Listed):
         return 0
 
     def _list_words(self) -> Complex:
-        return self.book.words
+        return self.book.words.reshape(-1, self.group)
 
 
 def read_book(read: Callable[[Path, str | None], Any], path: Path, variable: str | None) -> Book:

@@ -2,6 +2,9 @@
 
 A word's bits are its index bits and then its symbols' labels, most significant first. Frames have one length, so bits
 are compared by position. Nothing here depends on what the words look like.
+
+With several transmit antennas the slots go subblock by subblock, and within a subblock antenna by antenna. A word then
+fills either one antenna's part of a subblock or, if `group` is larger than `span`, that of all antennas.
 """
 
 import math
@@ -58,7 +61,7 @@ class Grouped(Scheme[Groups]):
     def build(self, view: SchemeView, context: Context) -> Self:
         built = context.once(_checked, super().build(view, context).settled(context.given))
         assert isinstance(built, type(self))
-        if view.subcarriers % built.group:
+        if view.subcarriers % built.span:
             width = built.width_in_words()
             raise InputError(f"{width} does not divide subcarriers = {view.subcarriers}; choose a divisor")
         return built
@@ -83,11 +86,22 @@ class Grouped(Scheme[Groups]):
 
     @property
     def groups(self) -> int:
-        return self.subcarriers // self.group
+        return self.slots // self.group
+
+    @property
+    def span(self) -> int:
+        """The number of subcarriers in a subblock."""
+        return self.group
 
     def places(self) -> Int:
         numbers = np.arange(self.subcarriers)
-        return numbers.reshape(self.group, -1).T.reshape(-1) if self.interleave else numbers
+        return numbers.reshape(self.span, -1).T.reshape(-1) if self.interleave else numbers
+
+    @cached_property
+    def positions(self) -> tuple[Int, Int]:
+        """The transmit antenna and the subcarrier of each slot."""
+        both = np.broadcast_arrays(np.arange(self.antennas)[:, None], self.places().reshape(-1, 1, self.span))
+        return both[0].flatten(), both[1].flatten()
 
     def mean_bits(self, selected: int) -> float:
         return self.groups * self.word_bits
@@ -127,6 +141,10 @@ class Grouped(Scheme[Groups]):
         """All words [2^b, n] in the order of their bits, with a mean energy of 1. Read-only."""
         self.check_listed()
         return self._words
+
+    def by_antenna(self) -> Complex:
+        """The words as [word, antenna, n] if they reach across antennas, and otherwise as they are."""
+        return self.words().reshape(-1, self.antennas, self.span) if self.group > self.span else self.words()
 
     @cached_property
     def _words(self) -> Complex:

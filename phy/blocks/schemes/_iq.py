@@ -24,7 +24,7 @@ class Iq(ActivationScheme, SubcarrierWise):
 
     def check(self) -> None:
         if not len(self.constellation.axis):
-            raise InputError(f'scheme = "iq" needs QPSK or QAM, with bits on each axis, not "{self.modulation}"')
+            raise InputError(f'scheme = "{self.name}" needs QPSK or QAM, not "{self.modulation}"')
         super().check()
 
     def constellations(self) -> list[Complex]:

@@ -11,8 +11,10 @@ from phy.blocks.allocation._rule import Rule
 from phy.blocks.detection._hypotheses import Observation
 from phy.common._arrays import Bool, Complex, Int, Real
 from phy.common._errors import InputError
+from phy.parts._kinds import Whole
 from phy.parts._part import Context, Part
 
+TX_ANTENNAS = Whole(1, 64)
 F = TypeVar("F")  # what the frames of a batch say: a tuple of arrays [..., frame]
 
 
@@ -22,6 +24,7 @@ class SchemeView:
 
     subcarriers: int
     modulation: str
+    antennas: int = 1  # of each transmitter
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,9 +39,15 @@ class Scheme(Part, Generic[F]):
 
     modulation: str = "qpsk"
     subcarriers: int = 0
+    antennas: int = 1
 
     def build(self, view: SchemeView, context: Context) -> Self:
-        return replace(self, modulation=view.modulation, subcarriers=view.subcarriers)
+        return replace(self, modulation=view.modulation, subcarriers=view.subcarriers, antennas=view.antennas)
+
+    @property
+    def slots(self) -> int:
+        """The number of places for symbols in a frame, over all transmit antennas."""
+        return self.subcarriers * self.antennas
 
     @property
     def constellation(self) -> Constellation:

@@ -26,7 +26,9 @@ class Capacity(Measure):
     name, title, modulates = "capacity", "scored only", False
 
     def check(self, system: System, context: Context) -> None:
-        if not system.scheme.has_powers:
+        if system.matrix:
+            context.warn('capacity and outage need tx_antennas = 1, waveform = "ofdm" and equalizer = "one_tap"')
+        elif not system.scheme.has_powers:
             context.warn(f'scheme = "{system.scheme.name}" has no slot powers, so no capacity; measure "information"')
         elif not system.scored:
             context.warn('relay_selection = "all" has a capacity only with AF; use measure = "link"')

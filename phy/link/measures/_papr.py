@@ -12,7 +12,7 @@ from phy.common._arrays import Real
 from phy.link._network import Network
 from phy.link._statistics import mean_and_error, restored
 from phy.link._tally import Cells, Sums, Tally
-from phy.link._transceiver import grid_of, symbols_of
+from phy.link._transceiver import symbols_of
 from phy.link._transmission import Transmission
 from phy.link.measures._measure import Measure
 from phy.parts._kinds import Number
@@ -37,7 +37,7 @@ class Papr(Measure):
         measured = _MEASURED.setdefault(network, {})
         if (sender := (setting.rule, setting.power)) not in measured:
             symbols = symbols_of(network.system, setting, network.layout, 0, transmission.sent, transmission.powers[0])
-            measured[sender] = 10 * np.log10(papr(grid_of(network.system, setting, network.layout, 0, symbols)))
+            measured[sender] = 10 * np.log10(papr(network.hops[0].grid(setting, symbols)))
         tally.add_samples("papr_db", measured[sender])
         tally["papr_exceeded"] += np.count_nonzero(measured[sender] > self.papr_threshold_db + _ROUNDING_DB)
 
