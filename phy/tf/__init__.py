@@ -18,15 +18,19 @@ with _quietly():
 from phy.tf._allocation import UniformAllocation, WaterfillingAllocation  # noqa: E402
 from phy.tf._codebook import CodebookDemapper, CodebookInformation, CodebookMapper  # noqa: E402
 from phy.tf._mapping import IMMapper, all_patterns, pattern_of  # noqa: E402
+from phy.tf._relaying import AFCapacity, AmplifyAndForward, CopyCombiner  # noqa: E402
 from phy.tf._scores import Capacity, MutualInformation  # noqa: E402
 from phy.tf._selection import Selection, SlotDemapper, SlotMapper  # noqa: E402
 from phy.tf._soft import IMDemapper  # noqa: E402
 
 __all__ = [
+    "AFCapacity",
+    "AmplifyAndForward",
     "Capacity",
     "CodebookDemapper",
     "CodebookInformation",
     "CodebookMapper",
+    "CopyCombiner",
     "IMDemapper",
     "IMMapper",
     "MutualInformation",

@@ -8,7 +8,7 @@ expectations are integrated instead.
 from __future__ import annotations
 
 import math
-from functools import lru_cache
+from functools import lru_cache, reduce
 
 import numpy as np
 from scipy.special import betainc, gammaln
@@ -31,7 +31,7 @@ def capacity(
     hop2_gain_db: float = 0.0,
     scheme: str = "adaptive",
 ) -> float:
-    """The mean of the `capacity` score, for one hop, decentralized rank pairing or centralized selection.
+    """The mean of the `capacity` score, for one hop, or a DF chain with rank pairing or centralized selection.
 
     Slot j is among A active ones with probability A/S, and E ln(1 + c·g) = ∫ c/(1 + c·x)·P(g > x) dx.
 
@@ -77,8 +77,8 @@ def outage(
     needed = 10 ** ((outage_snr_db - snr_db) / 10)
 
     def below(rank: Int | int, x: np.ndarray | float) -> Real:
-        first, *second = (betainc(subcarriers - rank + 1, rank, -np.expm1(-x / mean)) for mean in means)
-        return first + second[0] * (1 - first) if second else first
+        of_hops = (betainc(subcarriers - rank + 1, rank, -np.expm1(-x / mean)) for mean in means)
+        return reduce(lambda either, other: either + other * (1 - either), of_hops)
 
     if scheme == "ofdm":
         return float(below(selected, needed * selected))
@@ -127,16 +127,14 @@ def selection_ber(
 def _means(
     subcarriers: int, selected: int, hops: int, selection: str, gain1_db: float, gain2_db: float, scheme: str
 ) -> tuple[float, ...]:
-    """The mean gain of each ranking. Centralized there is one, of the exponential min(g1, g2)."""
+    """The mean gain of each ranking. Centralized there is one, of the least gain over the hops."""
     one_of("selection", selection, ("decentralized", "centralized"))
     one_of("scheme", scheme, ("adaptive", "ofdm"))
     most = subcarriers - (scheme == "adaptive")
-    if not 1 <= selected <= most or hops not in (1, 2):
-        raise InputError(f"selected must be from 1 to {most}, and hops 1 or 2")
-    first, second = 10 ** (gain1_db / 10), 10 ** (gain2_db / 10)
-    if hops == 1:
-        return (first,)
-    return (1 / (1 / first + 1 / second),) if selection == "centralized" else (first, second)
+    if not 1 <= selected <= most or hops not in range(1, 9):
+        raise InputError(f"selected must be from 1 to {most}, and hops from 1 to 8")
+    means = (10 ** (gain1_db / 10), *[10 ** (gain2_db / 10)] * (int(hops) - 1))
+    return (1 / sum(1 / mean for mean in means),) if selection == "centralized" and hops > 1 else means
 
 
 def _log_choose(n: Int | int, k: Int) -> Real:
@@ -154,7 +152,7 @@ def _survival(subcarriers: int, selected: int, means: tuple[float, ...]) -> tupl
 
     def above(ranks: Int | int, gain: Real | float) -> Real:
         tails = [betainc(ranks, subcarriers - ranks + 1, np.exp(-gain / mean)) for mean in means]
-        return tails[0] * tails[1] if len(tails) == 2 else tails[0]
+        return reduce(np.multiply, tails)
 
     slots = np.full(len(x), float(selected))
     for i in np.flatnonzero(above(selected, x) < 1 - 1e-15):
