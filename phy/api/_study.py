@@ -121,8 +121,7 @@ class Study:
         """Say what the rows of a finished run leave open."""
         if short := sum(track.stop == "frames" and track.goal.has_target for track in self.tracks):
             self._say(f"{short} of {len(rows)} points ran out of frames before their target; raise frames to reach it")
-        errorless = [(p.plan, p.system, p.setting) for p, row in zip(self.points, rows) if row["bit_errors"] == 0]
-        if notice := advice(errorless):
+        for notice in advice([(p.plan, p.system, p.setting) for p in self.points], rows):
             self._say(notice)
         for doubt in doubts(rows):
             warnings.warn(doubt, SimulationWarning, stacklevel=4)

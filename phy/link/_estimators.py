@@ -9,9 +9,9 @@ from phy.common._arrays import Real
 from phy.link._batch import Sampler
 from phy.link._results import progress
 from phy.link._system import Setting, Streams, System
-from phy.link.importance._sampler import WeightedSampler
+from phy.link.importance._sampler import OutageSampler, WeightedSampler
 from phy.link.measures._measure import Measure
-from phy.link.measures._weighted import Weighted
+from phy.link.measures._weighted import Weighted, WeightedOutage
 from phy.parts._part import Part
 
 Sample = Callable[[Sequence[int], Streams, int], Real]  # the tallies [point, field] of some points in one batch
@@ -38,10 +38,11 @@ class Importance(Estimator):
     weighted = True
 
     def sampler(self, system: System, settings: tuple[Setting, ...], measures: tuple[Measure, ...]) -> Sample:
-        return WeightedSampler(system, settings)
+        return (WeightedSampler if measures[0].sends else OutageSampler)(system, settings)
 
     def progress(self, measure: Measure, scored: bool, target_precision: float | None) -> Progress:
-        return partial(progress, measure=Weighted, scored=False, target_precision=target_precision)
+        rates = Weighted if measure.sends else WeightedOutage
+        return partial(progress, measure=rates, scored=False, target_precision=target_precision)
 
 
 ESTIMATORS: list[type[Estimator]] = [Estimator, Importance]

@@ -1,7 +1,11 @@
-"""What importance sampling does not cover. A kind of error that no tilt aims at would be missed, so it is refused."""
+"""What importance sampling does not cover.
+
+A kind of error that none of the biased densities favours would be missed without a sign, so such systems are refused.
+"""
 
 import bisect
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -12,18 +16,20 @@ from phy.blocks.detection._decide import EXACT_SLOTS
 from phy.blocks.detectors._detector import Ml
 from phy.blocks.schemes._grouped import Grouped
 from phy.common._errors import InputError
+from phy.link._network_limits import written
 from phy.link._plan import Plan
 from phy.link._system import Setting, System
 from phy.link.importance._codewords import MOST_BITS
-from phy.link.importance._ranked import MOST_SHAPED, MOST_SINGLED, hides_slots, is_slotwise
-from phy.link.importance._subcarrier_wise import needs_no_list
+from phy.link.importance._order_statistics import MOST_COUPLED, MOST_SEPARATE, hides_slots, is_slotwise
+from phy.link.importance._subcarrier_wise import biases_subcarriers
 from phy.parts._part import OwnPart, Part
 
-# Any other rule may starve a slot on channels that no tilt aims at, as a trained network does.
+# Any other rule may starve a slot on channels that the biased densities hardly ever draw, as a trained network does.
 _ALLOCATIONS = ("uniform", "waterfilling", "equal_snr", "joint", "min_ber")
 _MOST_DB = 300  # above that, the noise is lost in the rounding of the signal
 _HIDDEN_DECADES, _HIDDEN_ORDER = 11, 4  # see `_most_db_with_hidden_slots`
 _ENOUGH = 30  # effective errors; with fewer, the standard error is itself a guess
+_MOST_INDEX_BITS = 64  # of `adaptive`, for the outage probability
 _MOST_TAPS = 10  # with more, errors need a flat response as much as a weak one, and the taps' energy misses that
 
 
@@ -41,7 +47,7 @@ def obstacle_in_keys(plan: Plan) -> str | None:
     }
     for key, (part, is_covered) in covered.items():
         if part is not None and not is_covered:
-            return f'{key} = "{part.own.name if isinstance(part, OwnPart) else part.name}"'
+            return written(key, part)
     if plan.selected == "auto":
         return 'selected = "auto"'
     if plan.domain == "time":
@@ -52,6 +58,7 @@ def obstacle_in_keys(plan: Plan) -> str | None:
 def obstacle(plan: Plan, system: System, setting: Setting) -> str | None:
     """The same for sizes and combinations."""
     scheme, selected, taps = system.scheme, system.selected or 0, system.radio.memory + 1
+    sends = plan.measure.sends
     if system.beyond_one_relay:
         return system.beyond_one_relay
     if system.waveform:
@@ -60,30 +67,31 @@ def obstacle(plan: Plan, system: System, setting: Setting) -> str | None:
     if (most := snr_db + max(plan.gains_db)) > _MOST_DB + 1e-9:
         return f"snr_db plus a hop's gain = {most:.5g} dB, only up to {_MOST_DB}"
     if isinstance(scheme, Grouped):
-        if scheme.word_bits <= MOST_BITS or needs_no_list(system):
+        if scheme.word_bits <= MOST_BITS or biases_subcarriers(system):
             return None
-        words = f"2^{scheme.word_bits} words in a group"
+        words = f"2^{scheme.word_bits} codewords in a subblock"
         return f'scheme = "{scheme.name}" on channel = "{plan.channel.name}" with {words}, only up to 2^{MOST_BITS}'
-    if scheme.complementary and selected > EXACT_SLOTS:
-        return f'selected = {selected} with scheme = "{scheme.name}", only up to {EXACT_SLOTS}'
+    if scheme.complementary and selected > (most := EXACT_SLOTS if sends else _MOST_INDEX_BITS):
+        return f'selected = {selected} with scheme = "{scheme.name}", only up to {most}'
     if selected == system.subcarriers or plan.channel.name == "awgn":
         return None
     if plan.channel.name == "multipath":
         return _on_multipath(system, selected, taps)
-    if hides_slots(system, setting.rule) and snr_db > (most := _most_db_with_hidden_slots(system)) + 1e-9:
+    if sends and hides_slots(system, setting.rule) and snr_db > (most := _most_db_with_hidden_slots(system)) + 1e-9:
         return f'snr_db = {snr_db:g} with allocation = "joint" on these two hops, only up to {most:g}'
-    if selected > MOST_SHAPED and not is_slotwise(system, setting.rule):
-        return f"selected = {selected} with this allocation, only up to {MOST_SHAPED} or all subcarriers"
-    if system.selection.centralized and selected > MOST_SINGLED and plan.gains_db[0] > plan.gains_db[-1] + 10:
-        return f'selection = "centralized" with selected above {MOST_SINGLED} and hop 1 over 10 dB above hop 2'
+    if selected > MOST_COUPLED and not is_slotwise(system, setting.rule):
+        return f"selected = {selected} with this allocation, only up to {MOST_COUPLED} or all subcarriers"
+    if system.selection.centralized and selected > MOST_SEPARATE and plan.gains_db[0] > plan.gains_db[-1] + 10:
+        return f'selection = "centralized" with selected above {MOST_SEPARATE} and hop 1 over 10 dB above hop 2'
     return None
 
 
 def _most_db_with_hidden_slots(system: System) -> float:
-    """Far down, errors of hidden slots need the other slots' gains in one ratio on the two hops, which no tilt aims at.
+    """The highest SNR at which the errors of slots that `joint` gives almost no power are still found.
 
-    Their share grows with the diversity order and with the depth. That is measured by the Chernoff bound of the weakest
-    slot at uniform power; at the limit, `ber` is about 1e-11 to 1e-16.
+    At very low error rates they need the other slots' gains in one ratio on the two hops, which no biased density
+    favours. Their share grows with the diversity order and with the SNR. The limit is set by the Chernoff bound of the
+    weakest slot at uniform power, and `ber` is about 1e-11 to 1e-16 there.
     """
     selected, means = system.ranked - 1, np.array([model.mean_gain for model in system.radio.models])
     ranks = np.arange(selected, system.subcarriers + 1)
@@ -114,26 +122,34 @@ def refuse(cause: str | None) -> None:
         raise InputError(f'estimator = "importance" does not cover {cause}; use estimator = "plain"')
 
 
-def advice(errorless: Sequence[tuple[Plan, System, Setting]]) -> str | None:
-    """The notice for plain points that ended without errors."""
-    count = sum(obstacle_in_keys(point[0]) is None and obstacle(*point) is None for point in errorless)
-    return f'{_points(count)} ended without errors; estimator = "importance" reaches such rates' if count else None
+def advice(points: Sequence[tuple[Plan, System, Setting]], rows: Sequence[Mapping[str, Any]]) -> list[str]:
+    """The notices for plain points that saw no error, or no outage, and that importance sampling covers."""
+    events = [
+        "errors" if row["bit_errors"] == 0 else "an outage"
+        for point, row in zip(points, rows)
+        if row["bit_errors"] == 0 or (row["measure"] == "outage" and row["outage"] == 0 and row["channel"] != "awgn")
+        if obstacle_in_keys(point[0]) is None and obstacle(*point) is None
+    ]
+    return [
+        f'{_points(count)} ended without {event}; estimator = "importance" reaches such rates'
+        for event, count in Counter(events).items()
+    ]
 
 
 def doubts(rows: Sequence[Mapping[str, Any]]) -> list[str]:
-    """The warnings for the rows of a finished run."""
-    weighted = [row for row in rows if row["effective_errors"] is not None]
-    empty = [row for row in weighted if row["ber"] is None]
-    few = [row for row in weighted if row["ber"] is not None and row["effective_errors"] < _ENOUGH]
-    causes = (
-        (few, f"fewer than {_ENOUGH} effective errors, too few to trust ber or its interval; run more frames"),
-        (empty, "an empty ber: the frames are too few, or the rate is below 1e-308, the range of a double"),
-    )
+    """The warnings for the weighted rows of a finished run."""
+    causes: dict[str, list[float]] = {}
+    for row in rows:
+        if row["effective_errors"] is None or row["effective_errors"] >= _ENOUGH:
+            continue
+        rate = "outage" if row["measure"] == "outage" else "ber"
+        cause = f"fewer than {_ENOUGH} effective errors, too few to trust {rate} or its interval; run more frames"
+        if row[rate] is None:
+            cause = f"an empty {rate}: the frames are too few, or the rate is below 1e-308, the range of a double"
+        causes.setdefault(cause, []).append(row["snr_db"])
     return [
-        f"{_points(len(some))} ({'from ' * (len(some) > 1)}snr_db = {min(row['snr_db'] for row in some):g}) ended with "
-        + cause
-        for some, cause in causes
-        if some
+        f"{_points(len(snrs))} ({'from ' * (len(snrs) > 1)}snr_db = {min(snrs):g}) ended with {cause}"
+        for cause, snrs in causes.items()
     ]
 
 

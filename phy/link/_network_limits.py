@@ -19,19 +19,19 @@ def check_topology(plan: Plan) -> None:
     two_hops_only = {
         "direct_link = true": plan.direct_link,
         f"relays = {plan.relays}": plan.relays > 1,
-        _written("allocation", plan.allocation): plan.allocation.joins_hops or isinstance(plan.allocation, OwnPart),
-        _written("selection", plan.selection): isinstance(plan.selection, OwnPart),
+        written("allocation", plan.allocation): plan.allocation.joins_hops or isinstance(plan.allocation, OwnPart),
+        written("selection", plan.selection): isinstance(plan.selection, OwnPart),
     }
     for key, is_set in two_hops_only.items():
         if is_set and plan.hops > 2:
             raise InputError(f"{key} is defined for two hops, not for hops = {plan.hops}")
     if plan.allocation.joins_hops and not plan.relaying.decodes:
         raise InputError(
-            f"{_written('allocation', plan.allocation)} sets the powers of a DF relay too, so it cannot be used with "
-            f"{_written('relaying', plan.relaying)}, where only the source allocates"
+            f"{written('allocation', plan.allocation)} sets the powers of a DF relay too, so it cannot be used with "
+            f"{written('relaying', plan.relaying)}, where only the source allocates"
         )
     if plan.selected == "auto" and (plan.relays > 1 or not plan.relaying.decodes):
-        cause = f"relays = {plan.relays}" if plan.relays > 1 else _written("relaying", plan.relaying)
+        cause = f"relays = {plan.relays}" if plan.relays > 1 else written("relaying", plan.relaying)
         raise InputError(f'{cause} needs a number for selected, not "auto"')
 
 
@@ -46,15 +46,15 @@ def check_network(plan: Plan, system: System, setting: Setting) -> None:
         RelayingView(topology.direct_link, by_subcarrier, setting.rule, index_bits, knows_mean_gain, full_band)
     )
     if topology.routes > 1:
-        full_band(_written("relay_selection", topology.relay_selection))
+        full_band(written("relay_selection", topology.relay_selection))
     if by_subcarrier:
         _check_by_subcarrier(plan, system)
     if not (topology.direct_link and system.scheme.varies and plan.measure.sends):
         return
     if system.code:
         raise InputError(
-            f"{_written('code', plan.code)} cannot be used with direct_link = true and "
-            f'{_written("scheme", plan.scheme)}; use a scheme with groups, or "ofdm"'
+            f"{written('code', plan.code)} cannot be used with direct_link = true and "
+            f'{written("scheme", plan.scheme)}; use a scheme with groups, or "ofdm"'
         )
     if system.relaying.decodes and not setting.rule.same_on_hops:
         cause = "with direct_link = true and this allocation, the source and the relay use different powers"
@@ -77,7 +77,7 @@ def require_full_band(system: System, rule: Rule, what: str) -> None:
 
 def _check_by_subcarrier(plan: Plan, system: System) -> None:
     rule = system.topology.relay_selection
-    what = _written("relay_selection", rule)
+    what = written("relay_selection", rule)
     if not (system.full_band or system.selection.centralized):
         raise InputError(
             f'{what} needs the same subcarrier on both hops: selection = "centralized", a scheme with groups, or '
@@ -92,10 +92,11 @@ def _check_by_subcarrier(plan: Plan, system: System) -> None:
         raise InputError(f'with {what} no DF relay hears a whole codeword; use code = "none", or relaying = "af"')
     if system.relaying.decodes and rule.splits_words and plan.measure.receives and plan.scheme.name != "ofdm":
         raise InputError(
-            f"with {what} no DF relay hears a whole activation pattern of {_written('scheme', plan.scheme)}; use "
+            f"with {what} no DF relay hears a whole activation pattern of {written('scheme', plan.scheme)}; use "
             'relaying = "af", scheme = "ofdm" or measure = "capacity"'
         )
 
 
-def _written(key: str, part: Part) -> str:
+def written(key: str, part: Part) -> str:
+    """The key and the part's name, as a user writes them."""
     return f'{key} = "{part.own.name if isinstance(part, OwnPart) else part.name}"'

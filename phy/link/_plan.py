@@ -45,6 +45,7 @@ _MANY, _SNR, _GAIN, _LEVEL = Whole(1, 10**15), Number(-100, 300), Number(-200, 2
 _SHARE = Number(0, 1, above=True, below=True)
 
 _SENT = When('measure = "link"', lambda plan: plan.measure.sends)
+_COUNTED = When('measure = "link" or "outage"', lambda plan: plan.measure.sends or plan.measure.name == "outage")
 _SELECTS = When("a scheme that selects", lambda plan: plan.scheme.selects)
 _RELAYED = When("two hops or more", lambda plan: plan.hops > 1)
 _DIRECT = When("direct_link", lambda plan: plan.hops > 1 and plan.direct_link)
@@ -85,7 +86,11 @@ class Plan(Part):
     charge_prefix: bool = key(
         False, Flag(), "count the prefix's energy in Eb", label="prefix charged", when=_PER_BIT, role="run"
     )
-    measure: Measure = key("link", Choice(MEASURES), "what is done with the frames beside scoring them")
+    measure: Measure = key(
+        "link",
+        Choice(MEASURES),
+        "What to compute: error rates (`link`), capacity, outage probability, mutual information or PAPR.",
+    )
     versus: Rule | None = key(
         None,
         Choice(ALLOCATIONS, OwnAllocation, borrowed=True),
@@ -93,10 +98,19 @@ class Plan(Part):
         when=_SELECTS,
         role="setting",
     )
-    estimator: Estimator = key("plain", Choice(ESTIMATORS), "`importance` reaches rare errors", when=_SENT)
+    estimator: Estimator = key(
+        "plain",
+        Choice(ESTIMATORS),
+        "Plain Monte Carlo, or importance sampling for rare errors and outages.",
+        when=_COUNTED,
+    )
     frames: int = key(10_000, _MANY, "for each point; with a target, the most that are run", role="run")
     target_errors: int | None = key(
-        None, _MANY, "stop at this many frame errors, or effective ones", when=_SENT, role="run"
+        None,
+        _MANY,
+        "Stop at this many frame errors, or frames in outage. Importance sampling counts effective errors.",
+        when=_COUNTED,
+        role="run",
     )
     target_precision: float | None = key(
         None, Number(0, 1, above=True), "stop when the 95% interval is within this share", role="run"

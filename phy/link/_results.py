@@ -10,10 +10,11 @@ from phy.link._tally import ColumnSet
 from phy.link.measures import MEASURES
 from phy.link.measures._capacity import Scores
 from phy.link.measures._measure import Measure
+from phy.link.measures._symbol_errors import SymbolErrors
 from phy.link.measures._versus import Versus
-from phy.link.measures._weighted import Weighted
+from phy.link.measures._weighted import Weighted, WeightedOutage, WeightedRates
 
-_COLUMN_SETS: list[type[ColumnSet]] = [Scores, *MEASURES, Versus, Weighted]
+_COLUMN_SETS: list[type[ColumnSet]] = [Scores, *MEASURES, Versus, Weighted, SymbolErrors, WeightedOutage]
 _MEASURES = {measure.name: measure for measure in MEASURES}
 
 FIELDS = ("frames", "samples", *dict.fromkeys(name for column_set in _COLUMN_SETS for name in column_set.fields))
@@ -33,8 +34,8 @@ class _Named:
 def _column_sets(row: Mapping[str, Any]) -> tuple[type[ColumnSet], ...]:
     """Those that fill this row."""
     if row.get("estimator") == "importance":
-        return (Weighted,)
-    return (Scores, _MEASURES[row["measure"]], *((Versus,) if row.get("versus") else ()))
+        return (WeightedOutage if row.get("measure") == "outage" else Weighted,)
+    return (Scores, _MEASURES[row["measure"]], SymbolErrors, *((Versus,) if row.get("versus") else ()))
 
 
 def derive(keys: Sequence[Mapping[str, Any]], tallies: Real) -> list[dict[str, Any]]:
@@ -70,7 +71,7 @@ def restore(row: Mapping[str, Any]) -> Real:
 
 
 def progress(
-    tallies: Real, measure: Measure | type[Weighted], scored: bool, target_precision: float | None
+    tallies: Real, measure: Measure | type[WeightedRates], scored: bool, target_precision: float | None
 ) -> tuple[Real, Real]:
     """What the stop rules look at, for tallies [batch, field]: the errors, and the precision."""
     with np.errstate(all="ignore"):

@@ -23,13 +23,23 @@ def _bessel(samples: Real) -> Real:
     return np.where(samples > 1, samples / np.maximum(samples - 1, 1), np.nan)
 
 
-def ber_and_error(sums: Sums) -> tuple[Real, Real]:
-    """The ratio of two sums, and its standard error from the spread of each sample's errors − ber·bits."""
+def ber_and_error(sums: Sums, errors: str = "bit_errors", trials: str = "bits") -> tuple[Real, Real]:
+    """The ratio of two sums, and its standard error from the spread of each sample's errors − ratio·trials."""
     with np.errstate(all="ignore"):
-        ber = sums["bit_errors"] / sums["bits"]
-        spread = sums["bit_errors_sq"] - 2 * ber * sums["errors_times_bits"] + ber**2 * sums["bits_sq"]
-        spread = np.where(spread > 1e-13 * sums["bit_errors_sq"], spread, 0.0)
-        return ber, np.sqrt(spread * _bessel(sums["samples"])) / sums["bits"]
+        ratio = sums[errors] / sums[trials]
+        spread = sums[f"{errors}_sq"] - 2 * ratio * sums[f"errors_times_{trials}"] + ratio**2 * sums[f"{trials}_sq"]
+        spread = np.where(spread > 1e-13 * sums[f"{errors}_sq"], spread, 0.0)
+        return ratio, np.sqrt(spread * _bessel(sums["samples"])) / sums[trials]
+
+
+def rate_error(rate: Real, trials: Real) -> Real:
+    """The standard error of a rate seen in so many independent trials."""
+    return np.sqrt(rate * (1 - rate) * _bessel(trials) / trials)
+
+
+def relative_width(value: Real, low: Real, high: Real) -> Real:
+    """The larger half of an interval, as a share of the estimate. `target_precision` is held against it."""
+    return np.maximum(high / value - 1, 1 - low / value)
 
 
 def rate_interval(rate: Real, trials: Real) -> tuple[Real, Real]:

@@ -12,8 +12,10 @@ from phy.link._statistics import Z95, rate_interval
 from phy.report._differences import is_number
 from phy.report._table import COLUMNS, KEY_COLUMNS, Row
 
-_SHARES = ("ber", "hop1_ber", "index_ber", "fer", "bler", "outage", "starved", "papr_exceeded")  # counted in frames
-PROBABILITIES = (*_SHARES, "ber_low", "ber_high", "ber_theory", "ber_bound", "outage_theory")
+_BOUNDED = ("ber", "ser", "fer", "outage")  # with columns for the ends of their intervals
+_SHARES = (*_BOUNDED, "hop1_ber", "index_ber", "bler", "starved", "papr_exceeded")  # counted in frames
+_ENDS = tuple(f"{column}_{end}" for column in _BOUNDED for end in ("low", "high"))
+PROBABILITIES = (*_SHARES, *_ENDS, "ber_theory", "ber_bound", "outage_theory")
 _NO_NUMBERS = ("stop", "fingerprint", "behaviour", "format", "version", "power_from")
 
 
@@ -46,8 +48,8 @@ def usual_column(rows: Sequence[Row]) -> str:
     measures = {row.get("measure") for row in rows}
     if measures == {"papr"}:
         return "papr_exceeded" if len({row.get("papr_threshold_db") for row in rows}) > 1 else "papr_db"
-    if measures == {"information"}:
-        return "information"
+    if measures in ({"information"}, {"outage"}):
+        return str(measures.pop())
     sent = measures == {"link"} or not any(row.get("capacity") is not None for row in rows)
     return "ber" if sent and any(row.get("ber") is not None for row in rows) else "capacity"
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from phy.link._statistics import Z95
+from phy.report._curves import PROBABILITIES
 from phy.report._differences import grouped, power_key, swept_key, with_defaults
 from phy.report._table import Row, cell_text
 from phy.scenario._keys import POWER_KEYS
@@ -12,7 +13,7 @@ from phy.scenario._keys import POWER_KEYS
 _MOST_LINES = 72  # unless there are more curves than that
 _RUNNING = ("frame_errors", "effective_errors", "ber")
 _SENT = ("frame_errors", "bit_errors", "effective_errors", "ber", "ber_low", "ber_high", "ber_theory", "ber_bound")
-_ERROR_RATES = ("ber", "ber_low", "ber_high", "ber_theory", "ber_bound", "fer", "papr_exceeded")
+_OUTAGE = ("effective_errors", "outage", "outage_low", "outage_high", "outage_theory")
 _MEANS = ("information", "papr_db", "capacity_ratio", "ber_ratio")
 
 
@@ -35,13 +36,14 @@ def main_columns(rows: Sequence[Row], keys: Sequence[str], running: bool = False
     """These keys, the power, and the results that were asked for, each with its uncertainty and its exact value."""
 
     def filled(*columns: str) -> list[str]:
-        return [column for column in columns if any(row.get(column) is not None for row in rows)]
+        return [column for column in dict.fromkeys(columns) if any(row.get(column) is not None for row in rows)]
 
     measures = {row.get("measure") for row in rows}
+    outage = _OUTAGE if "outage" in measures else ()
     if running:
-        results = filled(*_RUNNING) or filled("information", "papr_db") or filled("capacity")
+        results = filled(*_RUNNING, *outage[:2]) or filled("information", "papr_db") or filled("capacity")
     else:
-        results = filled(*_SENT, "fer", "goodput", "capacity")
+        results = filled(*_SENT, "fer", "goodput", *outage, "capacity")
         results += filled("capacity_se", "capacity_theory") if "capacity" in measures else []
         results += filled(*(column for mean in _MEANS for column in (mean, f"{mean}_se")), "papr_exceeded")
         results += ["stop"] if any(row.get("stop") != "frames" for row in rows) else []
@@ -55,9 +57,9 @@ def cell(row: Row, column: str) -> str:
         return "-"
     if not isinstance(value, float):
         return cell_text(value)
-    if column == "ber" and value == 0 and row.get("ber_high"):
-        return f"<{row['ber_high']:.1e}"
-    if column in _ERROR_RATES:
+    if column in ("ber", "outage") and value == 0 and (high := row.get(f"{column}_high")):
+        return f"<{high:.1e}"
+    if column in PROBABILITIES:
         return f"{value:.2e}" if value else "0"
     if column == "effective_errors":
         return f"{value:.0f}"

@@ -18,6 +18,8 @@ _RESULTS = {  # words, and a unit
     "index_ber": ("error rate of the index bits", ""),
     "hop1_ber": ("bit error rate at the relay", ""),
     "fer": ("frame error rate", ""),
+    "ser": ("symbol error rate", ""),
+    "spectral_efficiency": ("spectral efficiency", "bit/s/Hz"),
     "bler": ("block error rate", ""),
     "outage": ("outage probability", ""),
     "starved": ("share of frames with a starved slot", ""),

@@ -1,4 +1,4 @@
-"""The rates of importance sampling. A sampler that misses a kind of error is too low, with a small error bar."""
+"""The rates of importance sampling. A sampler that misses a count of error is too low, with a small error bar."""
 
 import itertools
 import json
@@ -124,14 +124,14 @@ def union_of_patterns(modulation, selected, power):
 
 @pytest.mark.parametrize(("selected", "snr_db"), [(4, 48), (6, 46)])
 def test_finds_the_symbols_that_hide_a_switched_slot(selected, snr_db):
-    """With 256-QAM most errors come from a few patterns of symbols. Without a tilt for them, the second is 1/7."""
+    """With 256-QAM most errors come from a few patterns of symbols. Without a bias towards them, the second is 1/7."""
     keys = {"hops": 1, "channel": "awgn", "subcarriers": 8, "allocation": "uniform", "modulation": "256qam"}
     row = weighted(4096, **keys, selected=selected, snr_db=snr_db).iloc[0]
     assert abs(row.fer - union_of_patterns("256qam", selected, 10 ** (snr_db / 10))) < 4 * row.fer_se < row.fer / 5
 
 
 def with_any_fades(keys, rng, frames=8192, batches=30):
-    """`ber` and its error by a sampler that aims at nothing: any gain may be drawn small, and the noise is plain."""
+    """`ber` and its error by a sampler that favours no kind of error: any gain may be small, the noise is plain."""
     (point,) = Builder(print).points(load(None, keys))
     system, small, values = point.system, np.array([1, 10, 100]) / point.setting.power, []
     shape, share = (system.hops, frames, system.subcarriers), 2 / (system.hops * system.subcarriers)
@@ -159,7 +159,7 @@ def with_any_fades(keys, rng, frames=8192, batches=30):
     ],
     ids=named,
 )
-def test_agrees_at_high_snr_with_a_sampler_that_aims_at_nothing(keys, rng):
+def test_agrees_at_high_snr_with_a_sampler_that_favours_no_kind_of_error(keys, rng):
     keys = keys | {"subcarriers": 3, "snr_db": 200}
     row, (mean, error) = weighted(**keys).iloc[0], with_any_fades(keys, rng)
     assert abs(row.ber - mean) < 4 * math.hypot(row.ber_se, error) < mean / 2

@@ -13,10 +13,10 @@ from phy.blocks._constellation import constellation_of
 from phy.link._results import AT, FIELDS, derive, restore
 from phy.link._tally import Tally
 from phy.link.importance._biased_densities import mixture
-from phy.link.importance._biased_fading import FewSubcarriers, Group
-from phy.link.importance._codewords import _rival_masses
+from phy.link.importance._biased_fading import FewSubcarriers, SubblockChannel
+from phy.link.importance._biased_symbols import BiasedSymbols
+from phy.link.importance._codewords import _log_pair_bounds
 from phy.link.importance._competitors import Competitors
-from phy.link.importance._labels import Labels
 from phy.link.importance._selected import SlotProposal
 from phy.link.measures._weighted import Weighted
 from phy.scenario._points import Builder
@@ -28,11 +28,11 @@ def has_mean(values, mean):
 
 
 @pytest.mark.parametrize("modulation", ["8psk", "16qam"])
-def test_the_rivals_mass_is_that_of_all_listed_words(modulation, rng):
+def test_the_summed_bound_is_that_of_all_listed_codewords(modulation, rng):
     keys = {"subcarriers": 4, "selected": 2, "hops": 1, "snr_db": 25, "modulation": modulation}
     (point,) = Builder(print).points(load(None, keys))
     drawn = SlotProposal(point.system, point.setting, 0)._draw(rng, 24)
-    masses = Competitors(point.system, point.setting, drawn.layout, 0, drawn.sent).log_masses
+    bounds = Competitors(point.system, point.setting, drawn.layout, 0, drawn.sent).log_bounds
     points = phy.blocks.constellation(modulation)
     for f, gains in enumerate(drawn.layout.gains.hops[0].values.T):
 
@@ -44,38 +44,38 @@ def test_the_rivals_mass_is_that_of_all_listed_words(modulation, rng):
             for other in itertools.product(*(range(len(points) if on else 1) for on in pattern)):
                 if pattern != active or (labels != other).sum() == 1:
                     exponents.append(-np.sum(abs(received(pattern, other) - received(active, labels)) ** 2) / 4)
-        assert logsumexp(masses[:, f]) == pytest.approx(logsumexp(exponents), abs=1e-9)
+        assert logsumexp(bounds[:, f]) == pytest.approx(logsumexp(exponents), abs=1e-9)
 
 
 @pytest.mark.parametrize("taps", [1, 3, 8])
-def test_a_pairs_mass_is_the_determinant_of_the_groups_covariance(taps, rng):
+def test_a_pairs_bound_is_the_determinant_of_the_groups_covariance(taps, rng):
     places, words = np.array([1, 2, 5, 11]), 9 * phy.codebook("classic")
     powers = 10 ** (-0.2 * np.arange(taps))
-    turns = np.exp(-2j * np.pi * np.subtract.outer(places, places)[..., None] * np.arange(taps) / 16)
-    covariance, apart = turns @ (powers / powers.sum()), abs(words[1:] - words[0]) ** 2
+    cycles = np.exp(-2j * np.pi * np.subtract.outer(places, places)[..., None] * np.arange(taps) / 16)
+    covariance, apart = cycles @ (powers / powers.sum()), abs(words[1:] - words[0]) ** 2
     plain = -np.log(np.linalg.det(np.eye(4) + covariance * apart[:, None] / 4).real)
-    factor = Group(phy.blocks.MultipathChannel(16, taps, 2.0), places).factor
-    assert _rival_masses(words, factor, 0)[1:] == pytest.approx(plain)
+    factor = SubblockChannel(phy.blocks.MultipathChannel(16, taps, 2.0), places).factor
+    assert _log_pair_bounds(words, factor, 0)[1:] == pytest.approx(plain)
 
 
-def test_weights_undo_the_tilt_of_two_correlated_subcarriers(rng):
+def test_weights_undo_the_bias_of_two_correlated_subcarriers(rng):
     model = phy.blocks.MultipathChannel(8, 3, 1.0)
     family = FewSubcarriers(model, np.array([0, 1]), likely=3.0, top=30.0)
-    count, frames = len(family.tilts), 20_000
+    count, frames = len(family.biases), 20_000
     gains, features = family.draw(rng, rng.integers(count, size=frames), None)
     sums = (gains + np.roll(gains, -1, axis=1))[:, None]
-    assert features == pytest.approx(-logsumexp(-family._rungs[:, None] * sums, axis=2, b=1 / 8))
+    assert features == pytest.approx(-logsumexp(-family._strengths[:, None] * sums, axis=2, b=1 / 8))
     offsets = -np.log(count) - family.log_means[None]
-    log_ratio = mixture(features, np.zeros(frames, int), family.tilts, offsets, np.zeros(frames), offsets)
+    log_ratio = mixture(features, np.zeros(frames, int), family.biases, offsets, np.zeros(frames), offsets)
     assert log_ratio == pytest.approx(logsumexp(offsets - features, axis=1))
     assert has_mean(np.exp(-log_ratio), 1) and has_mean(np.exp(-log_ratio) * (gains[:, 5] < 0.1), 1 - np.exp(-0.1))
 
 
-def test_weights_undo_the_tilt_of_the_symbols(rng):
-    family, frames = Labels(constellation_of("64qam"), 3), 40_000
+def test_weights_undo_the_bias_of_the_symbols(rng):
+    family, frames = BiasedSymbols(constellation_of("64qam"), 3), 40_000
     active = np.repeat([[True], [False], [True], [False]], frames, axis=1)
-    labels, features = family.draw(rng, rng.integers(len(family.tilts), size=frames), active)
-    weights = np.exp(-logsumexp(-features, axis=1, b=1 / len(family.tilts)))
+    labels, features = family.draw(rng, rng.integers(len(family.biases), size=frames), active)
+    weights = np.exp(-logsumexp(-features, axis=1, b=1 / len(family.biases)))
     inner = abs(phy.blocks.constellation("64qam")[labels]) < 0.3
     assert has_mean(weights, 1) and has_mean(weights * (inner[0] & inner[2]), 1 / 256) and not labels[1].any()
 

@@ -125,9 +125,9 @@ def halves(g1, g2, active, power):
         ({"channel": "multipath", "selected": 9}, "selected = 9"),
         ({"channel": "multipath", "taps": 16}, "taps = 16"),
         ({"scheme": "ofdm", "subcarriers": 512, "selected": 300, "allocation": "joint"}, "selected = 300"),
-        ({"scheme": "spread", "modulation": "64qam"}, "2^14 words"),
-        ({"scheme": "multi_mode", "group": 8}, "2^31 words"),
-        ({"scheme": "dual_mode", "modulation": "16qam", "channel": "awgn"}, "2^18 words"),
+        ({"scheme": "spread", "modulation": "64qam"}, "2^14 codewords"),
+        ({"scheme": "multi_mode", "group": 8}, "2^31 codewords"),
+        ({"scheme": "dual_mode", "modulation": "16qam", "channel": "awgn"}, "2^18 codewords"),
     ],
 )
 def test_what_is_not_covered_is_refused_by_name(keys, cause):

@@ -197,6 +197,14 @@ class Grouped(Scheme[Groups]):
         bits = np.full_like(index, self.groups * self.word_bits)
         return np.stack([bits, index + _differing(sent.labels, got.labels), index * (self.index_bits(0) > 0)])
 
+    def symbols_in_frame(self, selected: int) -> int:
+        return self.groups
+
+    def count_symbol_errors(self, sent: Groups, got: Groups) -> Int:
+        shape = (self.groups, -1, sent.index.shape[1])
+        index, labels = ((a != b).reshape(shape).any(axis=1) for a, b in zip(sent, got))
+        return np.asarray((index | labels).sum(axis=0, dtype=np.int32))
+
     def llrs(self, seen: Observation) -> Real:
         """ln P(1)/P(0) of each bit, summed over all words, [frame, bit]. They saturate near ±700."""
         raise NotImplementedError

@@ -54,6 +54,12 @@ class Ofdm(Slotted):
     def count_errors(self, sent: Frames, got: Frames) -> Int:
         return _bits.count_slot_errors(*sent, *got, 0, self.constellation.bits)
 
+    def symbols_in_frame(self, selected: int) -> int:
+        return selected
+
+    def count_symbol_errors(self, sent: Frames, got: Frames) -> Int:
+        return np.asarray((sent.labels != got.labels).sum(axis=0, dtype=np.int32))
+
     def index_bits(self, selected: int) -> int:
         return 0
 

@@ -100,6 +100,14 @@ class Scheme(Part, Generic[F]):
         """Bits, bit errors and index bit errors, int32 [3, frame]."""
         raise NotImplementedError
 
+    def symbols_in_frame(self, selected: int) -> int:
+        """The number of symbols that `ser` counts in a frame. Unless a scheme says otherwise, the frame is one."""
+        return 1
+
+    def count_symbol_errors(self, sent: F, got: F) -> Int:
+        """How many of those symbols have a wrong bit, [frame]."""
+        return np.minimum(self.count_errors(sent, got)[1], 1)
+
     def check_soft(self, what: str, selected: int | None) -> None:
         """Refuse `what` if the sum over all hypotheses is out of reach."""
 

@@ -1,1 +1,1 @@
-"""The key `estimator`: plain sampling, or weighted frames that are drawn where errors happen. Internal."""
+"""Importance sampling: frames are drawn from biased densities, and weighted by the likelihood ratio. Internal."""

@@ -1,7 +1,7 @@
-"""Families of tilted draws, and the density of a mixture of them.
+"""Families of exponentially biased densities, and the density of a mixture of them.
 
-Member k of a family has the density p·exp(−θ_k·t)/M_k: p is the plain one, t some features of the draw, and M_k the
-plain mean of the exponential. Member 0 is plain.
+Component k of a family has the density p·exp(−θ_k·t)/M_k. Here p is the true density, t holds some features of the draw
+such as its gains, and M_k is the true mean of the exponential. Component 0 is the true density.
 """
 
 import math
@@ -12,33 +12,35 @@ import numpy as np
 from phy.common._arrays import Bool, Int, Real
 from phy.kernels._jit import summing_kernel
 
-_STEP = 1.25  # between two rungs, in standard deviations of the feature
+_STEP = 1.25  # between two bias strengths, in standard deviations of the feature
 _OUT_OF_RANGE = -900.0  # ln of a probability that no double holds
 
 
-class Family:
-    tilts: Real  # θ, [member, feature]
-    log_means: Real  # ln M, [member]
-    prior: Real  # [member]: the shares to start from, in any scale
-    spare: Bool | bool = False  # [member]: those that aim at the complementary slot
+class DensityFamily:
+    biases: Real  # θ, [component, feature]
+    log_means: Real  # ln M, [component]
+    prior: Real  # [component]: the shares to start from, in any scale
+    complementary: Bool | bool = False  # [component]: those that make the complementary subcarrier fade
 
-    def draw(self, rng: np.random.Generator, members: Int, active: Bool) -> tuple[Any, Real]:
-        """A draw from each frame's member, and its features [frame, feature]. `active` is the frames' pattern."""
+    def draw(self, rng: np.random.Generator, components: Int, active: Bool) -> tuple[Any, Real]:
+        """A draw from each frame's component, and its features [frame, feature]. `active` is the frames' pattern."""
         raise NotImplementedError
 
 
-def ladder(means: Real, top: float) -> Real:
-    """Tilts a from 0 to `top` of a sum of exponentials with these means, so close that their draws overlap."""
-    rungs = [0.0]
-    while rungs[-1] < top and -np.log1p(rungs[-1] * means).sum() > _OUT_OF_RANGE:
-        rungs.append(min(top, rungs[-1] + _STEP / math.sqrt(np.square(means / (1 + rungs[-1] * means)).sum())))
-    return np.array(rungs)
+def bias_grid(means: Real, top: float) -> Real:
+    """Bias strengths from 0 to `top` for a sum of exponentials with these means, so close that densities overlap."""
+    strengths = [0.0]
+    while strengths[-1] < top and -np.log1p(strengths[-1] * means).sum() > _OUT_OF_RANGE:
+        strengths.append(
+            min(top, strengths[-1] + _STEP / math.sqrt(np.square(means / (1 + strengths[-1] * means)).sum()))
+        )
+    return np.array(strengths)
 
 
-def rung_shares(rungs: Real, likely: float) -> Real:
-    """Most of the prior goes to the rungs from `likely` up, and a good part to none at all."""
-    within = (rungs >= likely) | (rungs == rungs[-1])
-    return np.asarray(0.7 * within / within.sum() + 0.15 / len(rungs) + 0.15 * (rungs == 0))
+def prior_shares(strengths: Real, likely: float) -> Real:
+    """Most of the prior goes to the strengths from `likely` up, and a good part to the true density."""
+    within = (strengths >= likely) | (strengths == strengths[-1])
+    return np.asarray(0.7 * within / within.sum() + 0.15 / len(strengths) + 0.15 * (strengths == 0))
 
 
 def draw_from_rows(rng: np.random.Generator, shares: Real, rows: Int) -> Int:
@@ -50,22 +52,25 @@ def draw_from_rows(rng: np.random.Generator, shares: Real, rows: Int) -> Int:
 
 
 @summing_kernel
-def mixture(features: Real, kinds: Int, tilts: Real, offsets: Real, credit: Real, earned: Real) -> Real:
-    """ln Σ_k exp(offsets[kind, k] − θ_k·t) of each frame. Its `credit` is shared out over the terms, into `earned`."""
-    out, terms = np.empty(len(features)), np.empty(len(tilts))
+def mixture(features: Real, counts: Int, biases: Real, offsets: Real, credit: Real, earned: Real) -> Real:
+    """ln Σ_k exp(offsets[count, k] − θ_k·t) of each frame, where `counts` holds its number of index bits that are 1.
+
+    Each frame's `credit` is divided among the components in proportion to their terms, and added to `earned`.
+    """
+    out, terms = np.empty(len(features)), np.empty(len(biases))
     for f in range(len(features)):
-        kind, peak, total = kinds[f], -np.inf, 0.0
-        for k in range(len(tilts)):
+        count, peak, total = counts[f], -np.inf, 0.0
+        for k in range(len(biases)):
             product = 0.0
-            for i in range(tilts.shape[1]):
-                product += tilts[k, i] * features[f, i]
-            terms[k] = offsets[kind, k] - product
+            for i in range(biases.shape[1]):
+                product += biases[k, i] * features[f, i]
+            terms[k] = offsets[count, k] - product
             peak = max(peak, terms[k])
-        for k in range(len(tilts)):
+        for k in range(len(biases)):
             terms[k] = math.exp(terms[k] - peak) if terms[k] > peak - 30.0 else 0.0
             total += terms[k]
         out[f] = peak + math.log(total)
         if credit[f] > 0.0:
-            for k in range(len(tilts)):
-                earned[kind, k] += terms[k] * (credit[f] / total)
+            for k in range(len(biases)):
+                earned[count, k] += terms[k] * (credit[f] / total)
     return out

@@ -1,7 +1,8 @@
-"""The proposal for a scheme whose groups each send one word of a codebook.
+"""The proposal for a scheme whose subblocks each send one codeword of a codebook.
 
-A group and a pair of words are drawn in proportion to the pair's Chernoff bound, E exp(−d²/4) = 1/det(I + K·D/4), and
-then the channel from the tilt exp(−d²/4) of just that pair. All pairs take part, so no weight exceeds their sum.
+A subblock, a sent codeword and a competing one are drawn in proportion to the pair's Chernoff bound, E exp(−d²/4) =
+1/det(I + K·D/4). The channel is then drawn from the density that is biased by exp(−d²/4) of that pair. All pairs take
+part, so no weight exceeds the sum of their bounds.
 """
 
 import math
@@ -16,61 +17,61 @@ from phy.kernels._noise import complex_normal
 from phy.link._slots import lay_out, rank
 from phy.link._system import Setting, System
 from phy.link.importance._biased_densities import draw_from_rows
-from phy.link.importance._biased_fading import Group
-from phy.link.importance._proposal import BiasedFrames, choose_aimed, energy
+from phy.link.importance._biased_fading import SubblockChannel
+from phy.link.importance._proposal import BiasedFrames, choose_noise_bias, energy
 
-MOST_BITS = 12  # of a word; the work grows with the number of pairs
+MOST_BITS = 12  # of a codeword; the work grows with the number of pairs
 
 
-class WordProposal:
+class CodewordProposal:
     def __init__(self, system: System, setting: Setting, hop: int) -> None:
         scheme, model = system.scheme, system.radio.models[hop]
         assert isinstance(scheme, Grouped)
         self._system, self._setting, self._hop, self._scheme = system, setting, hop, scheme
         self._places = scheme.places().reshape(-1, scheme.group)  # [group, n]
         self._words = scheme.words() * scheme.amplitude(setting.power)  # as they are sent
-        self._group = Group(model, self._places[0]) if isinstance(model, Fading) else None
-        # Without fading there is no factor, and the words carry the gain.
+        self._subblock = SubblockChannel(model, self._places[0]) if isinstance(model, Fading) else None
+        # Without fading there is no factor, and the codewords carry the gain.
         self._pairs: tuple[Complex, Complex] = (
             (self._words * math.sqrt(model.mean_gain), np.empty((0, 0), complex))
-            if self._group is None
-            else (self._words, self._group.factor)
+            if self._subblock is None
+            else (self._words, self._subblock.factor)
         )
-        of_words = _word_masses(*self._pairs)
+        of_words = _log_codeword_bounds(*self._pairs)
         self._shares = np.exp(of_words - of_words.max())[None]
         self._log_bound = float(of_words.max() + math.log(len(self._places) * self._shares.mean()))
 
     def draw(self, rng: np.random.Generator, frames: int) -> BiasedFrames:
         system, words, (groups, width) = self._system, self._words, self._places.shape
-        aimed, every = choose_aimed(rng, self._log_bound, frames), np.arange(frames)
+        noise_biased, every = choose_noise_bias(rng, self._log_bound, frames), np.arange(frames)
         numbers, group = rng.integers(len(words), size=(frames, groups)), rng.integers(groups, size=frames)
-        first = draw_from_rows(rng, self._shares, np.zeros(aimed.sum(), int))
-        numbers[aimed, group[aimed]] = first
-        rivals = numbers[every, group]
-        rivals[aimed] = _draw_rivals(*self._pairs, first, np.argsort(first), rng.random(len(first)))
-        difference = words[rivals] - words[numbers[every, group]]  # [frame, n]; none in a frame that is not aimed
+        first = draw_from_rows(rng, self._shares, np.zeros(noise_biased.sum(), int))
+        numbers[noise_biased, group[noise_biased]] = first
+        competitors = numbers[every, group]
+        competitors[noise_biased] = _draw_competitors(*self._pairs, first, np.argsort(first), rng.random(len(first)))
+        difference = words[competitors] - words[numbers[every, group]]  # [frame, n]; zero where the noise is plain
 
         gains = []
         for hop, model in enumerate(system.radio.models):
-            if hop == self._hop and self._group is not None:
-                v = complex_normal(rng, (frames, self._group.factor.shape[1]))
-                _fade(self._group.factor, energy(difference), v)
-                gains.append(self._group.gains(rng, v, self._places[group, 0] - self._places[0, 0]))
+            if hop == self._hop and self._subblock is not None:
+                v = complex_normal(rng, (frames, self._subblock.factor.shape[1]))
+                _fade(self._subblock.factor, energy(difference), v)
+                gains.append(self._subblock.gains(rng, v, self._places[group, 0] - self._places[0, 0]))
             else:
                 gains.append(model.draw(rng, frames).gains)
         (layout,) = lay_out(system, self._setting, rank(system, gains))
         own, step = layout.gains.hops[self._hop], np.zeros((groups, width, frames), complex)
         step[group, :, every] = difference
 
-        def judge(got: Groups) -> tuple[Bool, Real]:
+        def assess(got: Groups) -> tuple[Bool, Real]:
             decided = self._scheme.numbers(got).T
             apart = energy(words[decided] - words[numbers]).transpose(1, 2, 0)
-            return decided[every, group] == rivals, (apart * own.values.reshape(apart.shape)).sum(axis=1)
+            return decided[every, group] == competitors, (apart * own.values.reshape(apart.shape)).sum(axis=1)
 
         sent = self._scheme.frames_of(numbers.T.copy())
         steps = step.reshape(-1, frames)
         steps *= own.root
-        return BiasedFrames(layout, sent, 0.0, self._log_bound, aimed, steps, judge)
+        return BiasedFrames(layout, sent, 0.0, self._log_bound, noise_biased, steps, assess)
 
 
 @inline
@@ -95,8 +96,8 @@ def _triangle(factor: Complex, apart: Real, upper: Complex, row: Complex) -> Non
 
 
 @kernel
-def _rival_masses(words: Complex, factor: Complex, sent: int) -> Real:
-    """ln E exp(−d²/4) from one word to each other."""
+def _log_pair_bounds(words: Complex, factor: Complex, sent: int) -> Real:
+    """ln E exp(−d²/4) from one codeword to each of the others."""
     out, apart, size = np.empty(len(words)), np.empty(words.shape[1]), factor.shape[1]
     upper, row = np.empty((size, size), np.complex128), np.empty(size, np.complex128)
     for other in range(len(words)):
@@ -112,30 +113,30 @@ def _rival_masses(words: Complex, factor: Complex, sent: int) -> Real:
 
 
 @kernel
-def _word_masses(words: Complex, factor: Complex) -> Real:
-    """ln of the sum over each word's rivals."""
+def _log_codeword_bounds(words: Complex, factor: Complex) -> Real:
+    """For each codeword, ln of the sum of these bounds over its competing codewords."""
     out = np.empty(len(words))
     for sent in range(len(words)):
-        masses = _rival_masses(words, factor, sent)
-        out[sent] = masses.max() + math.log(np.exp(masses - masses.max()).sum())
+        bounds = _log_pair_bounds(words, factor, sent)
+        out[sent] = bounds.max() + math.log(np.exp(bounds - bounds.max()).sum())
     return out
 
 
 @kernel
-def _draw_rivals(words: Complex, factor: Complex, sent: Int, order: Int, coins: Real) -> Int:
-    """A rival for each sent word. In this `order`, equal words follow each other."""
+def _draw_competitors(words: Complex, factor: Complex, sent: Int, order: Int, uniforms: Real) -> Int:
+    """A competing codeword for each sent one. In this `order`, equal sent codewords follow each other."""
     out, running, last = np.empty(len(sent), np.int64), np.empty(0), -1
     for f in order:
         if sent[f] != last:
-            masses, last = _rival_masses(words, factor, sent[f]), sent[f]
-            running = np.cumsum(np.exp(masses - masses.max()))
-        out[f] = np.searchsorted(running, coins[f] * running[-1], side="right")
+            bounds, last = _log_pair_bounds(words, factor, sent[f]), sent[f]
+            running = np.cumsum(np.exp(bounds - bounds.max()))
+        out[f] = np.searchsorted(running, uniforms[f] * running[-1], side="right")
     return out
 
 
 @kernel
 def _fade(factor: Complex, apart: Real, v: Complex) -> None:
-    """Turn white v [frame, rank] into R⁻¹·v, which has the tilted law."""
+    """Replace white v [frame, rank] by R⁻¹·v, which has the biased density."""
     size = factor.shape[1]
     upper, row = np.empty((size, size), np.complex128), np.empty(size, np.complex128)
     for f in range(len(v)):

@@ -1,7 +1,7 @@
-"""The rivals of a frame of selected slots: one changed symbol, or any other pattern with any symbols.
+"""The competing codewords of a frame of selected slots: one changed symbol, or any other pattern with any symbols.
 
-Each has the mass exp(−d²/4), with the powers of its own pattern. Given the pattern the masses factor over the slots, so
-all words are summed and drawn without listing them.
+Each has the Chernoff bound exp(−d²/4), with the powers of its own pattern. Given the pattern, the bounds factor over
+the slots, so all codewords are summed and drawn without listing them.
 """
 
 import math
@@ -16,7 +16,7 @@ from phy.link._slots import Layout
 from phy.link._system import Setting, System
 from phy.link.importance._proposal import choose, energy
 
-_NEGLIGIBLE = 36.0  # a mass that is e^36 times below another is lost in rounding beside it
+_NEGLIGIBLE = 36.0  # a bound that is e^36 times below another is lost in rounding beside it
 
 
 class Competitors:
@@ -26,41 +26,41 @@ class Competitors:
         self._root = gains.hops[hop].root
         amplitudes = self._amplitudes(sent.active)
         self._signal = amplitudes * shape.points[sent.labels]
-        masses = [_symbol_masses(shape.points, amplitudes, self._signal, *sent)]
+        bounds = [_symbol_bounds(shape.points, amplitudes, self._signal, *sent)]
         if system.scheme.complementary:
             self._patterns, active_rows = all_patterns(gains.selected)
-            best, axis = masses[0].max(axis=0), shape.axis.astype(complex)
+            best, axis = bounds[0].max(axis=0), shape.axis.astype(complex)
             for rows in active_rows:
                 powers = setting.rule.hop(gains, hop, gains.everything, rows, setting.power)
-                masses.append(_pattern_mass(shape.points, axis, self._root, powers, rows, self._signal, sent[0], best))
-        self.log_masses = np.concatenate(masses)  # [each slot's changed symbol, then each pattern; frame]
+                bounds.append(_pattern_bound(shape.points, axis, self._root, powers, rows, self._signal, sent[0], best))
+        self.log_bounds = np.concatenate(bounds)  # [each slot's changed symbol, then each pattern; frame]
 
     def _amplitudes(self, active: Bool) -> Real:
         gains, setting = self._layout.gains, self._setting
         return self._root * np.sqrt(setting.rule.hop(gains, self._hop, active, gains.rows, setting.power))
 
     def draw(self, rng: np.random.Generator) -> tuple[Complex, Real]:
-        """Choose a rival for each frame. Returns the step to it, and ln of all rivals' mass."""
+        """Choose a competing codeword for each frame. Returns the step to it, and ln of the sum of all the bounds."""
         sent, slots = self._sent, len(self._root)
-        chosen, log_bound = choose(rng, self.log_masses)
+        chosen, log_bound = choose(rng, self.log_bounds)
         same = chosen < slots
         self._changed = ~same | (np.arange(slots)[:, None] == chosen)
         active = sent.active
         if not same.all():
             active = np.where(same, active, self._patterns.take(np.maximum(chosen - slots, 0), axis=1))
         labels, points = sent.labels * active, self._system.scheme.constellation.points
-        coins = rng.random(active.shape)
-        _draw_labels(points, self._amplitudes(active), self._signal, active & self._changed, same, coins, labels)
-        self._rival = Frames(active, labels)
-        return self._step(self._rival), log_bound
+        uniforms = rng.random(active.shape)
+        _draw_labels(points, self._amplitudes(active), self._signal, active & self._changed, same, uniforms, labels)
+        self._competitor = Frames(active, labels)
+        return self._step(self._competitor), log_bound
 
     def _step(self, other: Frames) -> Complex:
         return self._amplitudes(other.active) * self._system.scheme.constellation.points[other.labels] - self._signal
 
-    def judge(self, got: Frames) -> tuple[Bool, Real]:
-        """With the right pattern, each wrong symbol is a rival of its own. A wrong pattern is one rival."""
-        rival = self._rival
-        reached = ((got.active == rival.active) & ((got.labels == rival.labels) | ~self._changed)).all(axis=0)
+    def assess(self, got: Frames) -> tuple[Bool, Real]:
+        """With the right pattern, each wrong symbol is a competing codeword of its own. A wrong pattern is one."""
+        competitor = self._competitor
+        reached = ((got.active == competitor.active) & ((got.labels == competitor.labels) | ~self._changed)).all(axis=0)
         squares, same = energy(self._step(got)), (got.active == self._sent.active).all(axis=0)
         of_symbols = squares * (same & (got.labels != self._sent.labels))
         return reached, np.concatenate([of_symbols, [squares.sum(axis=0) * ~same]])
@@ -73,7 +73,7 @@ def _exponent(point: complex, amplitude: float, target: complex) -> float:
 
 
 @inline
-def _masses(points: Complex, amplitude: float, target: complex, but: int) -> tuple[float, float]:
+def _summed_bounds(points: Complex, amplitude: float, target: complex, but: int) -> tuple[float, float]:
     """Σ exp(−|amplitude·x − target|²/4) over all points but one, as (e, s) for s·exp(−e)."""
     least, total = np.inf, 0.0
     for label in range(len(points)):
@@ -86,22 +86,22 @@ def _masses(points: Complex, amplitude: float, target: complex, but: int) -> tup
 
 
 @kernel
-def _symbol_masses(points: Complex, amplitudes: Real, signal: Complex, active: Bool, labels: Int) -> Real:
-    """ln of the mass of each slot's other symbols."""
+def _symbol_bounds(points: Complex, amplitudes: Real, signal: Complex, active: Bool, labels: Int) -> Real:
+    """ln of the summed bounds of each slot's other symbols."""
     out = np.full(signal.shape, -np.inf)
     for k in range(len(signal)):
         for f in range(signal.shape[1]):
             if active[k, f]:
-                least, total = _masses(points, amplitudes[k, f], signal[k, f], int(labels[k, f]))
+                least, total = _summed_bounds(points, amplitudes[k, f], signal[k, f], int(labels[k, f]))
                 out[k, f] = math.log(total) - least
     return out
 
 
 @kernel
-def _pattern_mass(
+def _pattern_bound(
     points: Complex, axis: Complex, root: Real, powers: Real, rows: Int, signal: Complex, sent: Bool, best: Real
 ) -> Real:
-    """ln of the mass [1, frame] of all words with the active `rows`. `best` keeps the largest so far."""
+    """ln of the summed bounds [1, frame] of all codewords with the active `rows`. `best` keeps the largest so far."""
     out, on = np.full((1, signal.shape[1]), -np.inf), np.zeros(len(signal), np.bool_)
     on[rows] = True
     weakest, most = np.abs(points).min() ** 2, len(rows) * math.log(len(points))
@@ -119,11 +119,11 @@ def _pattern_mass(
         for k in rows:
             amplitude, target = root[k, f] * math.sqrt(powers[k, f]), signal[k, f]
             if len(axis):  # QAM's two axes factor too
-                least, total = _masses(axis, amplitude, complex(target.real), -1)
+                least, total = _summed_bounds(axis, amplitude, complex(target.real), -1)
                 exponent, product = exponent + least, product * total
-                least, total = _masses(axis, amplitude, complex(target.imag), -1)
+                least, total = _summed_bounds(axis, amplitude, complex(target.imag), -1)
             else:
-                least, total = _masses(points, amplitude, target, -1)
+                least, total = _summed_bounds(points, amplitude, target, -1)
             exponent, product = exponent + least, product * total
         out[0, f] = math.log(product) - exponent
         best[f] = max(best[f], out[0, f])
@@ -132,15 +132,15 @@ def _pattern_mass(
 
 @kernel
 def _draw_labels(
-    points: Complex, amplitudes: Real, signal: Complex, where: Bool, must_change: Bool, coins: Real, labels: Int
+    points: Complex, amplitudes: Real, signal: Complex, where: Bool, must_change: Bool, uniforms: Real, labels: Int
 ) -> None:
-    """Replace these labels, in proportion to the masses."""
+    """Replace these labels, in proportion to the bounds."""
     for k in range(len(signal)):
         for f in range(signal.shape[1]):
             if where[k, f]:
                 but = int(labels[k, f]) if must_change[f] else -1
-                least, total = _masses(points, amplitudes[k, f], signal[k, f], but)
-                left = coins[k, f] * total
+                least, total = _summed_bounds(points, amplitudes[k, f], signal[k, f], but)
+                left = uniforms[k, f] * total
                 for label in range(len(points)):
                     excess = _exponent(points[label], amplitudes[k, f], signal[k, f]) - least
                     if label != but and excess < _NEGLIGIBLE and left >= 0.0:

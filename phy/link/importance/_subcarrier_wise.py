@@ -1,7 +1,7 @@
-"""The proposal for large groups that are decided subcarrier by subcarrier, on a fading channel. It lists no words.
+"""The proposal for large subblocks that are decided subcarrier by subcarrier on a fading channel.
 
-A wrong symbol needs one weak subcarrier, and a wrong pattern at least two. So one or two are made to fade, and the bits
-and the noise stay plain.
+It lists no codewords. A wrong symbol needs one weak subcarrier, and a wrong pattern at least two. So one or two are
+made to fade, and the bits and the noise stay unbiased.
 """
 
 import numpy as np
@@ -14,11 +14,11 @@ from phy.link._system import Setting, System
 from phy.link.importance._biased_fading import FewSubcarriers
 from phy.link.importance._proposal import BiasedFrames
 
-_LISTED_BITS = 8  # up to here, aiming at pairs of words is quicker
+_LISTED_BITS = 8  # up to here, drawing pairs of codewords is quicker
 _MOST_MODES = 4  # more lie so close together that many errors need three fades and more
 
 
-def needs_no_list(system: System) -> bool:
+def biases_subcarriers(system: System) -> bool:
     scheme = system.scheme
     if not (isinstance(scheme, SubcarrierWise) and isinstance(system.radio.models[0], Fading)):
         return False
@@ -35,7 +35,7 @@ class SubcarrierProposal:
         self._families = [FewSubcarriers(model, np.zeros(1, int), min(own) / 6, top)]
         for places in ([0, place] for place in scheme.places()[1 : scheme.group]):
             self._families.append(FewSubcarriers(model, np.array(places), _nearest(points) / 3, top))
-        lags = np.arange(scheme.group - 1, 0, -1)  # so many pairs of a group lie 1, 2, … places apart
+        lags = np.arange(scheme.group - 1, 0, -1)  # so many pairs of a subblock lie 1, 2, … places apart
         parts = np.append(lags.sum() + 1, lags) / (2 * lags.sum() + 1)
         self._shares = [part * each.prior / each.prior.sum() for part, each in zip(parts, self._families)]
 
@@ -55,9 +55,9 @@ class SubcarrierProposal:
         (layout,) = lay_out(system, self._setting, rank(system, gains))
         words = rng.integers(2**16, size=(system.scheme.random_rows(system.ranked), frames), dtype=np.uint16)
         sent, log_ratio = system.scheme.random_frames(words), logsumexp(terms + np.log(shares), axis=1)
-        unaimed, no_step = nothing[0], np.zeros(nothing.shape, complex)
+        plain_noise, no_step = nothing[0], np.zeros(nothing.shape, complex)
         return BiasedFrames(
-            layout, sent, log_ratio, 0.0, unaimed, no_step, lambda got: (unaimed, np.zeros((0, frames)))
+            layout, sent, log_ratio, 0.0, plain_noise, no_step, lambda got: (plain_noise, np.zeros((0, frames)))
         )
 
 

@@ -1,6 +1,6 @@
 """What can be measured on a batch's frames, a file each. Internal."""
 
-from phy.link.measures import _capacity, _errors, _information, _measure, _papr
+from phy.link.measures import _capacity, _errors, _information, _measure, _outage, _papr
 
 __all__ = ["MEASURES"]
 
@@ -9,4 +9,5 @@ MEASURES: list[type[_measure.Measure]] = [
     _capacity.Capacity,
     _information.Information,
     _papr.Papr,
+    _outage.Outage,
 ]

@@ -9,7 +9,7 @@ import numpy as np
 from phy.blocks._capacity import score_frames, score_snrs
 from phy.common._arrays import Real
 from phy.kernels._jit import summing_kernel
-from phy.link._statistics import mean_and_error, restored
+from phy.link._statistics import mean_and_error, rate_error, rate_interval, restored
 from phy.link._system import System
 from phy.link._tally import Cells, ColumnSet, Sums, Tally
 from phy.link._transmission import Transmission
@@ -18,6 +18,7 @@ from phy.parts._part import Context
 
 SUMS = ("capacity", "capacity_sq", "capacity_cutset", "capacity_cutset_sq", "starved", "outage")
 _MEANS = ("capacity", "capacity_cutset")
+_INTERVAL = ("outage_se", "outage_low", "outage_high")
 _SHARES = {"starved": "starved", "outage": "outage", "mean_selected": "selected"}
 
 
@@ -26,12 +27,17 @@ class Capacity(Measure):
     name, title, modulates = "capacity", "scored only", False
 
     def check(self, system: System, context: Context) -> None:
-        if system.matrix:
-            context.warn('capacity and outage need tx_antennas = 1, waveform = "ofdm" and equalizer = "one_tap"')
-        elif not system.scheme.has_powers:
-            context.warn(f'scheme = "{system.scheme.name}" has no slot powers, so no capacity; measure "information"')
-        elif not system.scored:
-            context.warn('relay_selection = "all" has a capacity only with AF; use measure = "link"')
+        if not system.scored:
+            context.warn(f"capacity and outage stay empty, since {why_unscored(system)}")
+
+
+def why_unscored(system: System) -> str:
+    """Why the slots of this system have no end-to-end SNR, and what can be measured instead."""
+    if system.matrix:
+        return 'they need tx_antennas = 1, waveform = "ofdm" and equalizer = "one_tap"; use measure = "link"'
+    if not system.scheme.has_powers:
+        return f'scheme = "{system.scheme.name}" has no slot powers; use measure = "information" or "link"'
+    return 'relay_selection = "all" has a capacity only with AF; use measure = "link"'
 
 
 def frame_scores(transmission: Transmission) -> Real:
@@ -55,7 +61,7 @@ def frame_scores(transmission: Transmission) -> Real:
 
 class Scores(ColumnSet):
     fields = ("selected", *SUMS)
-    columns = ("capacity", "capacity_se", "capacity_cutset", "capacity_cutset_se", *_SHARES)
+    columns = ("capacity", "capacity_se", "capacity_cutset", "capacity_cutset_se", *_SHARES, *_INTERVAL)
 
     @staticmethod
     def run(transmission: Transmission, tally: Tally) -> None:
@@ -69,6 +75,8 @@ class Scores(ColumnSet):
     @classmethod
     def derive(cls, sums: Sums, cells: Cells) -> dict[str, Real]:
         out = {column: sums[name] / sums["frames"] for column, name in _SHARES.items()}
+        outage = out["outage"], sums["frames"]  # with a code too, each frame has channels of its own
+        out |= zip(_INTERVAL, (rate_error(*outage), *rate_interval(*outage)))
         for name in _MEANS:
             out[name], out[f"{name}_se"] = mean_and_error(sums, name)
         return {column: np.where(sums["selected"] > 0, values, np.nan) for column, values in out.items()}

@@ -8,10 +8,19 @@ import numpy as np
 
 from phy.common._arrays import Int, Real
 from phy.kernels._jit import summing_kernel
-from phy.link._statistics import Z95, ber_and_error, ber_interval, mean_and_error, restored
+from phy.link._statistics import (
+    Z95,
+    ber_and_error,
+    ber_interval,
+    mean_and_error,
+    rate_interval,
+    relative_width,
+    restored,
+)
 from phy.link._tally import Cells, Sums, Tally, time_slots
 from phy.link._transmission import Transmission
 from phy.link.measures._measure import Measure
+from phy.link.measures._symbol_errors import SymbolErrors
 
 _SUMS = (
     "bits", "bits_sq", "bit_errors", "bit_errors_sq", "errors_times_bits", "index_bit_errors", "failed",
@@ -30,11 +39,15 @@ def errors_of(transmission: Transmission) -> tuple[Int, Int]:
     return (transmission.count_errors(transmission.decisions[0]) if len(transmission.decisions) > 1 else at_end), at_end
 
 
-def ebn0_db(sums: Sums, cells: Cells) -> Real:
-    """The one that was given, or the one that follows from the bits that were sent."""
-    overhead = np.where(cells("charge_prefix") == 1, 1 + cells("cyclic_prefix") / cells("used_subcarriers"), 1.0)
-    derived = cells("snr_db") - 10 * np.log10(sums["bits"] / sums["frames"] / overhead)
-    return np.where(np.isnan(cells("ebn0_db")), derived, cells("ebn0_db"))
+def from_bits_sent(sums: Sums, cells: Cells) -> dict[str, Real]:
+    """The spectral efficiency and, unless it was given, Eb/N0. Both follow from the information bits in a frame."""
+    subcarriers = np.fmin(cells("used_subcarriers"), cells("subcarriers"))  # version 0.1 has only the second
+    overhead = np.where(cells("charge_prefix") == 1, 1 + cells("cyclic_prefix") / subcarriers, 1.0)
+    bits = sums["bits"] / sums["frames"] / overhead
+    return {
+        "ebn0_db": np.where(np.isnan(cells("ebn0_db")), cells("snr_db") - 10 * np.log10(bits), cells("ebn0_db")),
+        "spectral_efficiency": bits / subcarriers / time_slots(cells),
+    }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +55,7 @@ class Errors(Measure):
     name, title, mistaken = "link", "sent", ("ber",)
     receives = sends = True
     fields = (*_SUMS, "index_bits", "hop1_bit_errors")
-    columns, whole = (*_COUNTS, *_RATES, "ebn0_db"), _COUNTS
+    columns, whole = (*_COUNTS, *_RATES, "ebn0_db", "fer_low", "fer_high", "spectral_efficiency"), _COUNTS
 
     def run(self, transmission: Transmission, tally: Tally) -> None:
         system, (at_relay, at_end) = transmission.system, errors_of(transmission)
@@ -55,6 +68,8 @@ class Errors(Measure):
         one_relay = system.relaying.decodes and system.topology.routes == 1
         relay_errors = at_relay[1].sum() if one_relay and not system.topology.relay_selection.by_subcarrier else np.nan
         tally.add(self.fields, (*_sums(*at_end), index_bits * at_end.shape[1], relay_errors))
+        if not system.code:
+            SymbolErrors.run(transmission, tally)
 
     def progress(self, sums: Sums, scored: bool, target_precision: float | None) -> tuple[Real, Real]:
         """The share is exact where it might meet the target; elsewhere it is the normal interval's smaller one."""
@@ -62,7 +77,7 @@ class Errors(Measure):
         share = Z95 * error / ber
         if target_precision is not None and (near := share <= target_precision).any():
             low, high = ber_interval(ber[near], error[near], sums["samples"][near])
-            share[near] = np.maximum(high / ber[near] - 1, 1 - low / ber[near])
+            share[near] = relative_width(ber[near], low, high)
         return sums["failed"], share
 
     @classmethod
@@ -73,8 +88,9 @@ class Errors(Measure):
             "hop1_ber": sums["hop1_bit_errors"] / sums["bits"],
             "index_ber": sums["index_bit_errors"] / sums["index_bits"],
             "fer": failed / samples,
-            "ebn0_db": ebn0_db(sums, cells),
+            **from_bits_sent(sums, cells),
         }
+        out["fer_low"], out["fer_high"] = rate_interval(out["fer"], samples)
         out["ber"], out["ber_se"] = ber_and_error(sums)
         out["ber_low"], out["ber_high"] = ber_interval(out["ber"], out["ber_se"], samples)
         out["goodput"], out["goodput_se"] = (value / time_slots(cells) for value in mean_and_error(sums, "good_bits"))

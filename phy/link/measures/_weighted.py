@@ -8,15 +8,17 @@ Weights can exceed 1, and so can the estimate of a rate that is close to 1. It i
 """
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from phy.common._arrays import Real
+from phy.link._statistics import relative_width
 from phy.link._tally import Cells, ColumnSet, Sums, Tally
-from phy.link.measures._errors import ebn0_db
+from phy.link.measures._errors import from_bits_sent
+from phy.link.measures._symbol_errors import COUNTED_FRAMES, counted_throughout
 
-_RATES = ("ber", "hop1_ber", "fer")
+_SYMBOL_COLUMNS = ("ser", "ser_se", "ser_low", "ser_high", "weighted_ser")
 _TINY, _MAGNIFIED = 2.0**-400, 2.0**700
 _LEAST = float(np.finfo(float).smallest_normal)
 
@@ -25,19 +27,14 @@ def _fields(rate: str) -> tuple[str, str, str]:
     return f"weighted_{rate}", f"weighted_{rate}_sq", f"weighted_{rate}_tiny_sq"
 
 
-class Weighted(ColumnSet):
-    fields = ("bits", "index_bits", *(name for rate in _RATES for name in _fields(rate)))
-    whole = ("bits", "index_bits")
-    columns = (
-        *whole,
-        *_RATES,
-        *(f"{rate}_se" for rate in _RATES),
-        "ber_low",
-        "ber_high",
-        "effective_errors",
-        "ebn0_db",
-        *(f"weighted_{rate}" for rate in _RATES),
-    )
+def _columns(rates: tuple[str, ...]) -> tuple[str, ...]:
+    ends = (rate + suffix for rate in rates if rate != "hop1_ber" for suffix in ("_low", "_high"))
+    sums = (_fields(rate)[0] for rate in rates)
+    return (*rates, *(f"{rate}_se" for rate in rates), *ends, "effective_errors", *sums)
+
+
+class WeightedRates(ColumnSet):
+    rates: ClassVar[tuple[str, ...]]  # the stop rules and `effective_errors` are about the first
 
     @staticmethod
     def add(tally: Tally, **rates: Real) -> None:
@@ -45,31 +42,54 @@ class Weighted(ColumnSet):
         for rate, values in rates.items():
             tally.add(_fields(rate), (values.sum(), *_squares(values)))
 
-    @staticmethod
-    def progress(sums: Sums, scored: bool, target_precision: float | None) -> tuple[Real, Real]:
-        ber, error, effective = _estimate(sums, "ber")
-        low, high = _interval(ber, error)
-        return effective, np.maximum(high / ber - 1, 1 - low / ber)
+    @classmethod
+    def progress(cls, sums: Sums, scored: bool, target_precision: float | None) -> tuple[Real, Real]:
+        mean, error, effective = _estimate(sums, cls.rates[0])
+        return effective, relative_width(mean, *_interval(mean, error))
 
     @classmethod
     def derive(cls, sums: Sums, cells: Cells) -> dict[str, Real]:
-        out = {"bits": np.round(sums["bits"]), "ebn0_db": ebn0_db(sums, cells)}
-        out["ber"], out["ber_se"], out["effective_errors"] = _estimate(sums, "ber")
-        out["ber_low"], out["ber_high"] = _interval(out["ber"], out["ber_se"])
-        for rate in _RATES[1:]:
-            out[rate], out[f"{rate}_se"], _ = _estimate(sums, rate)
-        return out | {name: np.minimum(out[name], 1.0) for name in (*_RATES, "ber_low", "ber_high")}
+        out = {"effective_errors": _estimate(sums, cls.rates[0])[2]}
+        for rate in cls.rates:
+            mean, out[f"{rate}_se"], _ = _estimate(sums, rate)
+            values = np.minimum((mean, *_interval(mean, out[f"{rate}_se"])), 1.0)
+            out |= zip((rate, f"{rate}_low", f"{rate}_high"), values)
+        return out
 
     @classmethod
     def restore(cls, row: Mapping[str, Any], samples: float) -> dict[str, float]:
         sums: dict[str, float] = {}
-        for rate in _RATES:
-            mean = row[rate] if row["effective_errors"] and rate != "hop1_ber" else row.get(rate, 0.0)
+        for rate in cls.rates:
+            mean = row[rate] if row["effective_errors"] and rate not in ("hop1_ber", "ser") else row.get(rate, 0.0)
             mean = row.get(f"weighted_{rate}", samples) / samples if mean == 1 else mean
             error = row[f"{rate}_se"] if mean and samples > 1 else 0.0
             length = np.hypot(error * np.sqrt(samples - 1), mean) * np.sqrt(samples)
             sums |= zip(_fields(rate), (mean * samples, *_squares(np.array([length]))))
         return sums
+
+
+class Weighted(WeightedRates):
+    """The error rates of frames that are sent."""
+
+    rates, whole = ("ber", "hop1_ber", "fer", "ser"), ("bits", "index_bits")
+    fields = (*whole, COUNTED_FRAMES, *(name for rate in rates for name in _fields(rate)))
+    columns = (*whole, *_columns(rates), "ebn0_db", "spectral_efficiency")
+
+    @classmethod
+    def derive(cls, sums: Sums, cells: Cells) -> dict[str, Real]:
+        out = super().derive(sums, cells) | from_bits_sent(sums, cells)
+        out["bits"], out["weighted_ser"] = np.round(sums["bits"]), sums["weighted_ser"]
+        return out | {name: counted_throughout(sums, out[name]) for name in _SYMBOL_COLUMNS}
+
+    @classmethod
+    def restore(cls, row: Mapping[str, Any], samples: float) -> dict[str, float]:
+        counted = "weighted_ser" in row and ("ser" in row or not row["effective_errors"])
+        return super().restore(row, samples) | {COUNTED_FRAMES: samples * counted}
+
+
+class WeightedOutage(WeightedRates):
+    rates = ("outage",)
+    fields, columns = _fields("outage"), _columns(rates)
 
 
 def _squares(values: Real) -> tuple[float, float]:
@@ -87,10 +107,10 @@ def _estimate(sums: Sums, rate: str) -> tuple[Real, Real, Real]:
     return mean, error, np.where(np.isnan(mean), 0.0, effective)
 
 
-def _interval(ber: Real, error: Real) -> tuple[Real, Real]:
+def _interval(rate: Real, error: Real) -> tuple[Real, Real]:
     """The 95% interval of the Poisson count that has this relative error: the plain interval's limit at small rates."""
     from scipy.special import gammaincinv
 
-    count = (ber / error) ** 2
+    count = (rate / error) ** 2
     low, high = gammaincinv(count, 0.025) / count, gammaincinv(count + 1, 0.975) / count
-    return ber * low, np.maximum(ber, np.minimum(ber * high, 1.0))
+    return rate * low, np.maximum(rate, np.minimum(rate * high, 1.0))
