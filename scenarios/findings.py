@@ -137,12 +137,14 @@ def impairments() -> None:
 
 
 def coded() -> None:
-    """Needs the tf extra."""
-    for subcarriers, snr_db in ((128, [3.5, 4]), (5, [10, 10.5])):
+    """Needs the tf extra. In the first SNR of each pair about a fifth of the blocks fail, and in the second a few %."""
+    for subcarriers, rate, snr_db in ((128, 0.5, [3.5, 4]), (5, 0.5, [10.5, 11]), (5, 0.8, [14.5, 15])):
         keys = {"subcarriers": subcarriers, "snr_db": snr_db, "allocation": ["waterfilling", "min_ber"]}
-        table = phy.simulate(**keys, code="ldpc", versus="uniform", frames=256 * 500)
-        for column in ("bler", "goodput_ratio", "ebn0_db"):
-            show(table, column, "allocation")
+        table = phy.simulate(**keys, code="ldpc", code_rate=rate, versus="uniform", frames=256 * 6000)
+        for column in ("bler", "goodput_ratio"):
+            show(table, column, "subcarriers", "code_rate", "allocation")
+    schemes = [{"scheme": "adaptive"}, {"scheme": "ofdm", "selected": 4}]
+    show(phy.simulate(case=schemes, measure="information", snr_db=[0, 2, 4], frames=100_000), "information", "scheme")
 
 
 def learned(capacity_weights: str, information_weights: str) -> None:

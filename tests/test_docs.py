@@ -23,7 +23,7 @@ def examples(page, language):
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page, "python")], ids=lambda page: page.name)
 def test_python_examples_run(page, folder):
     code = "\n".join(examples(page, "python"))
-    if re.search(r'phy\.tf|"tdl"|"ldpc"', code) and not HAS_SIONNA:
+    if re.search(r'phy\.tf|"ldpc"', code) and not HAS_SIONNA:
         pytest.skip("needs the tf extra")
     Path("example.py").write_text(code, encoding="utf-8")
     assert {"table", "index_llrs", "counts"} & runpy.run_path("example.py").keys()

@@ -1,18 +1,22 @@
 """The key `code`: none, or the LDPC code of 5G NR."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, ClassVar
 
+from phy.blocks.ldpc._graph import BaseGraphs
+from phy.blocks.ldpc._sizes import UnsuitableBlock, floor_warning, make_ldpc
 from phy.blocks.schemes._grouped import Grouped
 from phy.blocks.schemes._scheme import Scheme
 from phy.blocks.schemes._slotted import Slotted
-from phy.common._errors import InputError, require_extra
+from phy.common._errors import InputError
 from phy.link._coding import FrameCode, OneLevelCode, TwoLevelCode
 from phy.parts._kinds import Number, Whole
 from phy.parts._part import Context, Part, key
 
 _MOST_VALUES = 2**23  # frames × subcarriers in a block
+_OTHER_SIZES = (128, 512, 64, 1024, 32, 2048, 16, 8, 4, 2, 1)  # for `block_frames`, nearest to its default first
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +33,12 @@ class Ldpc(CodePart):
     name, title, coded = "ldpc", "LDPC", True
 
     code_rate: float = key(0.5, Number(0, 1, above=True, below=True), "from 0.2 to 0.95; `1/3` works too")
-    block_frames: int = key(256, Whole(1, 10**6), "frames in a block", label="frames a block")
+    block_frames: int = key(
+        256,
+        Whole(1, 10**6),
+        "frames in a block; if it is not given and 256 does not fit the code, the nearest power of two that does",
+        label="frames a block",
+    )
 
     def build(self, context: Context, scheme: Scheme[Any], selected: int | None) -> FrameCode:
         if selected is None:
@@ -37,19 +46,33 @@ class Ldpc(CodePart):
         if isinstance(scheme, Grouped):
             scheme.check_llrs('code = "ldpc"')
         scheme.check_soft('code = "ldpc"', selected)
-        if self.block_frames > (most := _MOST_VALUES // scheme.subcarriers):
-            raise InputError(f"block_frames = {self.block_frames} is too long; use at most {most}")
-        return context.once(self._code, scheme, selected)
+        code = self._fitting_code(context, scheme, selected)
+        context.cells["block_frames"] = frames = code.block_frames
+        if code.index_bits and (floor := floor_warning(self.code_rate, frames, selected, scheme.constellation.bits)):
+            context.warn(floor)
+        return code
 
-    def _code(self, scheme: Scheme[Any], selected: int) -> FrameCode:
-        require_extra("tf", 'code = "ldpc"')
-        from phy.tf._ldpc import make_ldpc
+    def _fitting_code(self, context: Context, scheme: Scheme[Any], selected: int) -> FrameCode:
+        of_size = partial(context.once, _code, context.data.ldpc_base_graph, scheme, selected, self.code_rate)
+        try:
+            return of_size(self.block_frames)
+        except UnsuitableBlock:
+            for frames in _OTHER_SIZES if context.given.get("block_frames") is None else ():
+                with suppress(UnsuitableBlock):
+                    code = of_size(frames)
+                    context.notify(f"block_frames = {frames} is used where the default of 256 does not fit the code")
+                    return code
+            raise
 
-        make_code = partial(make_ldpc, self.code_rate, self.block_frames)
-        if isinstance(scheme, Grouped):
-            return OneLevelCode(scheme, self.block_frames, make_code)
-        assert isinstance(scheme, Slotted)
-        return TwoLevelCode(scheme, selected, self.block_frames, partial(make_code, width=scheme.constellation.bits))
+
+def _code(base_graphs: BaseGraphs, scheme: Scheme[Any], selected: int, rate: float, block_frames: int) -> FrameCode:
+    if block_frames > (most := _MOST_VALUES // scheme.subcarriers):
+        raise UnsuitableBlock(f"block_frames = {block_frames} is too long; use at most {most}")
+    make_code = partial(make_ldpc, base_graphs, rate, block_frames)
+    if isinstance(scheme, Grouped):
+        return OneLevelCode(scheme, block_frames, make_code)
+    assert isinstance(scheme, Slotted)
+    return TwoLevelCode(scheme, selected, block_frames, partial(make_code, width=scheme.constellation.bits))
 
 
 CODES: list[type[CodePart]] = [CodePart, Ldpc]

@@ -17,6 +17,7 @@ from phy.blocks.detection._hypotheses import Observation
 from phy.blocks.schemes._grouped import Grouped, Groups
 from phy.blocks.schemes._slotted import Slotted
 from phy.common._arrays import Bool, Int, Real
+from phy.kernels._jit import kernel
 
 
 class Code(Protocol):
@@ -129,5 +130,16 @@ class TwoLevelCode(FrameCode):
     def _places(self, active: Bool) -> Int:
         """Where in the blocks' codewords B, laid end to end, each bit [active slot, bit] comes from."""
         lengths = active.T.reshape(-1, self.block_frames * len(active)).sum(axis=1) * self._width
-        places = [block * self._symbol.n + np.arange(n) % self._symbol.n for block, n in enumerate(lengths)]
-        return np.concatenate(places).reshape(-1, self._width)
+        return _circular(lengths, self._symbol.n).reshape(-1, self._width)
+
+
+@kernel
+def _circular(lengths: Int, n: int) -> Int:
+    """For each block, `length` places of its codeword of n bits, which begin again after its end."""
+    places, done = np.empty(lengths.sum(), np.int64), 0
+    for block in range(len(lengths)):
+        for start in range(0, lengths[block], n):
+            for i in range(min(n, lengths[block] - start)):
+                places[done] = block * n + i
+                done += 1
+    return places

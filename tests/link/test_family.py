@@ -46,8 +46,6 @@ def two_rays(rng, frames, subcarriers):
 @schemes
 @pytest.mark.parametrize("channel", ["iid", "multipath", "awgn", "tdl", "file", two_rays])
 def test_on_every_channel_ml_counts_as_a_search_of_ones_own(folder, rng, name, channel):
-    if channel == "tdl":
-        pytest.importorskip("sionna")
     words = phy.codebook(name, **SCHEMES[name])
 
     def search(y, h, power):

@@ -148,7 +148,7 @@ def test_any_value_is_taken_or_refused_by_name(key, value):
         assert key in str(error) or "selected" in str(error)
 
 
-@pytest.mark.parametrize("name", sorted(set(bundled()) - {"coded", "tdl"}))
+@pytest.mark.parametrize("name", sorted(set(bundled()) - {"coded"}))
 @pytest.mark.filterwarnings("ignore:.*effective")
 def test_bundled_scenarios_run(name):
     table = phy.simulate(name, frames=20, workers=1)
@@ -159,8 +159,8 @@ WITHOUT_EXTRAS = """
 import sys
 sys.modules.update(tensorflow=None, sionna=None, distributed=None)
 import phy
-assert phy.simulate(snr_db=5, frames=10).bits[0] > 0 and "matplotlib" not in sys.modules
-for keys in ({"channel": "tdl"}, {"code": "ldpc"}, None):
+assert phy.simulate(snr_db=5, channel="tdl", frames=10).bits[0] > 0 and "matplotlib" not in sys.modules
+for keys in ({"code": "ldpc"}, None):
     try:
         phy.simulate(snr_db=5, **keys) if keys else phy.tf
     except phy.InputError as error:
@@ -173,5 +173,5 @@ assert execute(["train"]) == execute(["run", "link", "--scheduler", "127.0.0.1:1
 def test_without_the_extras_the_core_works_and_the_rest_says_how_to_install(folder):
     done = subprocess.run([sys.executable, "-c", WITHOUT_EXTRAS], capture_output=True, text=True, check=True)
     lines = (done.stdout + done.stderr).splitlines()
-    assert len(lines) == 5 and all("pip install" in line for line in lines)
-    assert all("[tf]" in line for line in lines[:4]) and "[cluster]" in lines[4]
+    assert len(lines) == 4 and all("pip install" in line for line in lines)
+    assert all("[tf]" in line for line in lines[:3]) and "[cluster]" in lines[3]

@@ -1,6 +1,9 @@
 """Every size that is accepted decodes, and every refusal names one that is accepted."""
 
 import re
+import subprocess
+import sys
+from functools import cache, partial
 
 import numpy as np
 import pytest
@@ -8,9 +11,14 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 import phy
+from phy.blocks.ldpc import _sizes
+from phy.blocks.ldpc._graph import lift
+from phy.readers._base_graphs import read_base_graph
 from phy.scenario._points import Builder
 from phy.scenario._scenario import load
-from phy.tf._ldpc import Ldpc, make_ldpc
+
+BASE_GRAPHS = cache(read_base_graph)
+make_ldpc = partial(_sizes.make_ldpc, BASE_GRAPHS)
 
 
 def decodes(code, rng):
@@ -27,10 +35,9 @@ def test_sizes_at_the_limits_decode(rng, rate, n):
 def test_what_is_refused_would_not_decode(rng, k, n):
     with pytest.raises(phy.InputError, match="even without noise"):
         make_ldpc(0.95, 16, n, "index")
-    assert not decodes(Ldpc(k, n), rng)
+    assert not decodes(_sizes.LdpcCode(lift(BASE_GRAPHS, k, n)), rng)
 
 
-@pytest.mark.filterwarnings("ignore::phy.SimulationWarning")
 @given(
     rate=st.sampled_from([0.2, 1 / 3, 0.5, 0.9, 0.95]),
     block_frames=st.sampled_from([1, 2, 5, 16, 64, 20_000]),
@@ -54,7 +61,7 @@ def test_the_floor_that_puncturing_leaves_is_announced():
     keys = {"channel": "awgn", "snr_db": 100, "hops": 1, "subcarriers": 8, "workers": 1}
     with pytest.warns(phy.SimulationWarning, match="even without noise") as caught:
         table = phy.simulate(code="ldpc", code_rate=0.95, frames=256 * 200, **keys)
-    announced = float(re.search(r"about ([\d.]+)%", str(caught[0].message))[1]) / 100
+    announced = float(re.search(r"about ([\d.]+)%", str(caught.pop(phy.SimulationWarning).message))[1]) / 100
     assert abs(table.bler[0] - announced) < 4 * np.sqrt(announced * (1 - announced) / 200)
 
 
@@ -72,7 +79,7 @@ def test_the_floor_that_puncturing_leaves_is_announced():
     ids=lambda value: value["scheme"] if isinstance(value, dict) else "",
 )
 def test_schemes_with_groups_decode_where_their_information_allows(keys, block_frames):
-    """All have blocks of 960 bits, and so share one decoder."""
+    """All have blocks of 960 bits."""
     sizes = {"subcarriers": 16, "frames": 10 * block_frames, "workers": 1}
     low, high = phy.simulate(**keys, **sizes, code="ldpc", block_frames=block_frames, ebn0_db=[-1, 10]).itertuples()
     assert high.bits == 10 * 480 and (low.bler, high.bler) == (1, 0) and np.isnan(high.ber_bound)
@@ -89,3 +96,44 @@ def test_the_size_that_a_refused_run_names_is_accepted(keys):
     better = int(re.search(r"block_frames = (\d+) works", str(refusal.value))[1])
     (point,) = Builder(print).points(load(None, keys | {"block_frames": better}))
     assert point.system.block == better
+
+
+@pytest.mark.filterwarnings("ignore::phy.SimulationWarning")
+@pytest.mark.parametrize(
+    ("keys", "chosen"),
+    [
+        ({}, 256),
+        ({"scheme": "classic"}, 64),
+        ({"scheme": "ofdm"}, 64),
+        ({"scheme": "classic", "code_rate": 0.9}, 32),
+        ({"scheme": "ofdm", "subcarriers": 2048, "modulation": "256qam"}, 1),
+        ({"selected": 1, "modulation": "bpsk", "code_rate": 0.95}, 512),
+    ],
+    ids=str,
+)
+def test_a_block_size_that_is_not_given_is_chosen_to_fit_and_named(keys, chosen):
+    keys, notices = keys | {"code": "ldpc", "snr_db": 10, "frames": 1}, []
+    (point,) = Builder(notices.append).points(load(None, keys))
+    (given,) = Builder(print).points(load(None, keys | {"block_frames": chosen}))
+    assert point.keys["block_frames"] == point.keys["frames"] == point.system.block == chosen
+    assert point.fingerprint == given.fingerprint
+    assert [n.split(" is ")[0] for n in notices if "block" in n] == [f"block_frames = {chosen}"] * (chosen != 256)
+
+
+def test_each_point_of_a_sweep_shows_its_own_block_size():
+    table = phy.simulate(scheme=["adaptive", "classic"], code="ldpc", snr_db=40, frames=256, workers=1)
+    assert table[["block_frames", "blocks", "bit_errors"]].values.tolist() == [[256, 1, 0], [64, 4, 0]]
+
+
+def test_a_frame_that_no_block_can_hold_is_refused():
+    with pytest.raises(phy.InputError, match="fewer subcarriers"):
+        phy.simulate(scheme="ofdm", subcarriers=4096, modulation="256qam", code="ldpc", snr_db=10)
+
+
+def test_a_coded_run_loads_no_tensorflow():
+    script = """
+import sys, phy
+assert phy.simulate(code="ldpc", snr_db=9, frames=256, workers=1).bits[0] == 1040
+assert not {"tensorflow", "sionna"} & set(sys.modules)
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)

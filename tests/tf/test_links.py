@@ -51,7 +51,7 @@ def test_other_coded_links_fail_at_low_snr_and_are_clean_at_high_snr(keys):
     ("keys", "cause"),
     [
         ({"block_frames": 2}, "too short.*at least 6"),
-        ({"scheme": "ofdm"}, "too long.*at most 66"),
+        ({"scheme": "ofdm", "block_frames": 256}, "too long.*at most 66"),
         ({"code_rate": 0.1}, "from 0.2"),
     ],
 )
@@ -60,9 +60,8 @@ def test_codes_that_the_encoder_cannot_make_are_refused(keys, cause):
         phy.simulate(**keys, code="ldpc", snr_db=5)
 
 
-@pytest.mark.parametrize("name", ["tdl", "coded"])
-def test_bundled_scenarios_run(name):
-    assert (phy.simulate(name, frames=20).bits > 0).all()
+def test_the_bundled_coded_scenario_runs():
+    assert (phy.simulate("coded", frames=20, workers=1).bits > 0).all()
 
 
 def test_the_network_in_numpy_equals_the_one_that_is_trained(rng):

@@ -28,11 +28,10 @@ def stderr_of(script):
     return subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True, timeout=200)
 
 
-def test_a_process_that_is_sent_a_code_loads_it_in_silence():
+def test_tensorflow_is_loaded_in_silence():
     script = """
-import os, pickle, numpy
-code = pickle.loads(b"cphy.tf._ldpc\\nLdpc\\n.")(20, 40)
-print(code.encode(numpy.zeros((1, 20))).shape, "TF_CPP_MIN_LOG_LEVEL" in os.environ)
+import os, phy.tf, tensorflow
+print(tensorflow.zeros((1, 40)).shape, "TF_CPP_MIN_LOG_LEVEL" in os.environ)
 os.write(2, b"later")
 """
     done = stderr_of(script)

@@ -72,8 +72,6 @@ def test_the_column_takes_the_groups_covariance(interleave):
     ids=str,
 )
 def test_with_two_words_the_simulation_meets_it(keys):
-    if keys["channel"] == "tdl":
-        pytest.importorskip("sionna")
     keys = keys | {"scheme": "codebook", "codebook": [[1, 1j, 0], [-1, 0, 2]], "subcarriers": 9, "snr_db": 12}
     row = phy.simulate(**POINT | keys | {"frames": 400_000}).iloc[0]
     assert abs(row.ber - row.ber_bound) < 4 * row.ber_se < 0.05 * row.ber
@@ -109,8 +107,6 @@ def test_it_lies_above_the_simulation_and_comes_near(scheme):
     ids=lambda keys: ",".join(keys),
 )
 def test_it_is_empty_where_it_does_not_hold(keys):
-    if "tdl_profile" in keys:
-        pytest.importorskip("sionna")
     assert phy.simulate(**POINT | keys).ber_bound.isna().all()
 
 

@@ -7,7 +7,6 @@ delayed copy is known exactly at any instant.
 import math
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,36 +14,28 @@ from phy.blocks._ofdm import Signal, ofdm_modulate
 from phy.blocks.channels._channel import Channel
 from phy.blocks.channels._fading import Fading
 from phy.blocks.channels._model import ChannelModel, ChannelPart, ChannelView
+from phy.blocks.channels._tdl_profiles import PROFILES, Profile
 from phy.common._arrays import Complex, Int, Real
 from phy.common._errors import InputError
 from phy.parts._kinds import Number, OneOf
 from phy.parts._part import Context, key
 
-_PROFILES = OneOf({name: f"TDL-{name}" for name in "ABCDE"}, {f"tdl{name}": name for name in "ABCDE"})
+_NAMES = OneOf({name: f"TDL-{name}" for name in PROFILES}, {f"tdl{name}": name for name in PROFILES})
 _PULSE_SAMPLES = 12  # by which the default prefix of version 0.1 was longer
-
-
-class Profile(NamedTuple):
-    """Delays in units of the delay spread. The Rayleigh powers and that of the line of sight add up to 1."""
-
-    name: str
-    delays: tuple[float, ...]
-    powers: tuple[float, ...]
-    sight: float  # on the first path
 
 
 @dataclass(frozen=True, kw_only=True)
 class Tdl(ChannelPart):
     name, title = "tdl", "TDL"
 
-    tdl_profile: str = key("A", _PROFILES, "the profile of 3GPP TR 38.901", label="profile")
+    tdl_profile: str = key("A", _NAMES, "the profile of 3GPP TR 38.901", label="profile")
     delay_spread_ns: float = key(100.0, Number(0, 1e6), "the RMS delay spread", label="delay spread", unit="ns")
     spacing_khz: float = key(
         30.0, Number(1e-3, 1e6), "it also sets a recording's sample rate", label="subcarrier spacing", unit="kHz"
     )
 
     def model(self, subcarriers: int, gain_db: float, context: Context) -> ChannelModel:
-        profile: Profile = context.data.tdl_profile(self.tdl_profile)
+        profile = PROFILES[self.tdl_profile]
         return context.once(TdlChannel, subcarriers, profile, self.delay_spread_ns, self.spacing_khz, gain_db)
 
     def build(self, view: ChannelView, context: Context) -> tuple[ChannelModel, ...]:

@@ -11,7 +11,7 @@ from phy.blocks._constellation import Constellation, bit_labels, label_bits
 from phy.blocks.detection._hypotheses import Observation, all_patterns
 from phy.common._arrays import Bool, Complex, Int, Real
 from phy.kernels._jit import kernel
-from phy.kernels._math import LN2, log_sum_exp
+from phy.kernels._math import LN2, exp, log, log_sum_exp
 
 SUMMED_SLOTS = 10  # the largest S whose 2^S patterns are summed over
 
@@ -38,7 +38,20 @@ def _closeness(z: Complex, amplitude: Real, points: Complex) -> Real:
 
 def evidence_on(shape: Constellation, z: Complex, amplitude: Real) -> Real:
     """ln p(z | on with this amplitude), averaged over the symbols, up to a constant."""
+    if shape.bits <= 2:
+        return _evidence_of_signs(z, amplitude, shape.points[0].real, shape.points[0].imag)
     return np.add.reduce([log_sum_exp(table) for table, _ in _tables(shape, z, amplitude)]) - shape.bits * LN2
+
+
+@kernel
+def _evidence_of_signs(z: Complex, amplitude: Real, along: float, across: float) -> Real:
+    """BPSK and QPSK send ±along ± j·across, so the sum over their points is a product over the two axes."""
+    out = np.empty(len(z))
+    for i in range(len(z)):
+        x, y, u, v = abs(z[i].real), abs(z[i].imag), amplitude[i] * along, amplitude[i] * across
+        over_nearest = (1.0 + exp(-4.0 * x * u)) * (1.0 + exp(-4.0 * y * v))
+        out[i] = log(0.25 * over_nearest) - (x - u) * (x - u) - (y - v) * (y - v)
+    return out
 
 
 def evidence_off(z: Complex) -> Real:
@@ -73,6 +86,9 @@ def symbol_llrs(seen: Observation, active: Bool) -> Real:
     """The LLRs of the symbol bits given the pattern, [slot, frame, bit]. They are 0 on slots without power."""
     shape = seen.constellation
     amplitude = (seen.root * np.sqrt(seen.powers(active))).reshape(-1)
+    if shape.bits <= 2:  # each bit is the sign of one axis
+        axes = np.stack([seen.z.real, seen.z.imag][: shape.bits], axis=-1)
+        return axes * (-4 * shape.points[0].real * amplitude.reshape(*active.shape, 1))
     llrs = np.empty((shape.bits, amplitude.size))
     for table, bits in _tables(shape, seen.z.reshape(-1), amplitude):
         llrs[bits] = _llrs(table, label_bits(np.arange(len(table)), len(table).bit_length() - 1).T == 1)

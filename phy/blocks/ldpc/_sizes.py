@@ -1,81 +1,61 @@
-"""The 5G NR LDPC code, from Sionna, on NumPy arrays."""
+"""The codes that a block of frames can use, and what to advise where there is none."""
 
-import contextlib
-import io
 import math
-import threading
-import warnings
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
-import tensorflow as tf
-from sionna.phy.fec.ldpc import LDPC5GDecoder, LDPC5GEncoder
 
+from phy.blocks.ldpc._decoder import ITERATIONS, decode
+from phy.blocks.ldpc._encoder import encode
+from phy.blocks.ldpc._graph import BaseGraphs, Graph, lift
 from phy.common._arrays import Int, Real
-from phy.common._errors import InputError, SimulationWarning
+from phy.common._errors import InputError
 
 _SHORTEST, _LONGEST = 12, 8448  # information bits
 _LONGEST_AT_LOW_RATES = 3824  # below 1/3, which the larger base graph does not reach
 _SAFE_RATE, _SAFE_LENGTH = 0.88, 310  # up to that rate, and from that n, every size decodes
 _OTHER_LENGTH = {"index": (1 / 2, 8), "symbol": (1 / 8, 2)}  # the block's other codeword over this one, BPSK to 256-QAM
-_ITERATIONS = 20
-_BUILDING = threading.Lock()
 
 
-@dataclass(frozen=True)
-class Ldpc:
-    """It holds only its sizes, so it can travel to a worker; the graphs are built where they are used."""
+class UnsuitableBlock(InputError):
+    """A refusal that another number of frames in a block may avoid."""
 
-    k: int
-    n: int
+
+@dataclass(frozen=True, eq=False)
+class LdpcCode:
+    """It travels to a worker with its graph, so the worker needs no Sionna."""
+
+    graph: Graph
+
+    @property
+    def k(self) -> int:
+        return self.graph.k
+
+    @property
+    def n(self) -> int:
+        return self.graph.n
 
     def encode(self, bits: Int) -> Int:
-        return self._run(0, bits)
+        return encode(self.graph, bits)
 
     def decode(self, llrs: Real) -> Int:
-        return self._run(1, np.clip(llrs, -1e3, 1e3))
-
-    def _run(self, graph: int, values: Int | Real) -> Int:
-        with _BUILDING:
-            function = _graphs(self.k, self.n)[graph]
-        return np.asarray(function(tf.constant(values, tf.float32))).astype(np.uint8)
+        return decode(self.graph, llrs)
 
 
-@cache
-def _encoder(k: int, n: int) -> LDPC5GEncoder:
-    with contextlib.redirect_stdout(io.StringIO()):  # it prints a remark on rates above 948/1024
-        return LDPC5GEncoder(k, n, precision="single")
-
-
-@cache
-def _graphs(k: int, n: int) -> tuple[Callable[[tf.Tensor], tf.Tensor], ...]:
-    encoder = _encoder(k, n)
-    unsent = len(_places(encoder)) > n  # with nothing to prune, Sionna's pruning would drop the whole matrix
-    decoder = LDPC5GDecoder(encoder, num_iter=_ITERATIONS, prune_pcm=unsent, precision="single")
-    return tuple(
-        tf.function(lambda values, block=block: block(values)).get_concrete_function(tf.TensorSpec([None, width]))
-        for block, width in ((encoder, k), (decoder, n))
-    )
-
-
-def _places(encoder: LDPC5GEncoder) -> Int:
-    """The mother code's bits in the order in which they are sent: neither the fillers nor the first 2·Z."""
-    return np.concatenate([np.arange(encoder.k), np.arange(encoder.k_ldpc, encoder.n_ldpc)])[2 * encoder.z :]
-
-
-def _decodable(k: int, n: int) -> bool:
+def _decodable(graph: Graph) -> bool:
     """Whether the decoder finds the information bits that are never sent, given all the others without noise.
 
     In each iteration, a check with just one unknown bit makes that bit known. A short word at a high rate has too few
     parity bits for that.
     """
-    encoder = _encoder(k, n)
-    unknown = np.ones(encoder.n_ldpc)
-    unknown[k : encoder.k_ldpc] = unknown[_places(encoder)[:n]] = 0
-    for _ in range(_ITERATIONS):
-        unknown[encoder.pcm.T @ (encoder.pcm @ unknown == 1) > 0] = 0
+    k, z, degrees = graph.k, graph.z, np.diff(graph.starts)
+    bits = graph.columns[:, None] * z + (graph.shifts[:, None] + np.arange(z)) % z  # [block, check]
+    unknown = np.ones(bits.max() + 1, bool)
+    unknown[2 * z : graph.first_parity * z] = False
+    unknown[graph.first_parity * z :][: graph.n - (k - 2 * z)] = False
+    for _ in range(ITERATIONS):
+        solved = np.add.reduceat(unknown[bits], graph.starts[:-1], dtype=int) == 1
+        unknown[bits[solved.repeat(degrees, axis=0)]] = False
     return not unknown[:k].any()
 
 
@@ -111,23 +91,23 @@ def _suitable(rate: float, block_frames: int, n: int, level: str, width: int | N
     return None
 
 
-def _warn_of_floor(rate: float, block_frames: int, n: int, width: int | None) -> None:
+def floor_warning(rate: float, block_frames: int, selected: int, width: int) -> str | None:
     """A block with few active slots punctures its symbol bits' codeword, at any SNR."""
-    selected = n // block_frames
-    if block_frames < (needed := _steady_frames(rate, selected, 3)):
-        floor = math.erfc(3 * math.sqrt(block_frames / needed / 2)) / 2
-        better = _suitable(rate, block_frames, n, "index", width) or 0
-        warnings.warn(
-            f"with code_rate = {rate:g} and block_frames = {block_frames}, up to about {floor:.1%} of blocks are lost "
-            "on a hop even without noise, as their patterns leave too little room for the symbol bits; use "
-            + (f"block_frames = {better} or " if better >= needed else "")
-            + "a lower code_rate",
-            SimulationWarning,
-            stacklevel=2,
-        )
+    if block_frames >= (needed := _steady_frames(rate, selected, 3)):
+        return None
+    floor = math.erfc(3 * math.sqrt(block_frames / needed / 2)) / 2
+    better = _suitable(rate, block_frames, block_frames * selected, "index", width) or 0
+    return (
+        f"with code_rate = {rate:g} and block_frames = {block_frames}, up to about {floor:.1%} of blocks are lost "
+        "on a hop even without noise, as their patterns leave too little room for the symbol bits; use "
+        + (f"block_frames = {better} or " if better >= needed else "")
+        + "a lower code_rate"
+    )
 
 
-def make_ldpc(rate: float, block_frames: int, n: int, level: str, width: int | None = None) -> Ldpc:
+def make_ldpc(
+    base_graphs: BaseGraphs, rate: float, block_frames: int, n: int, level: str, width: int | None = None
+) -> LdpcCode:
     """The code of this rate for the n `level` bits of a block, or the reason why there is none.
 
     `level` is "index" or "symbol", or "word" for the only codeword of a scheme with groups. Without `width`, the bits
@@ -143,14 +123,12 @@ def make_ldpc(rate: float, block_frames: int, n: int, level: str, width: int | N
     elif k > longest:
         fitting = math.floor(longest * block_frames / (rate * n))
         fault = f"too long for the 5G LDPC encoder (up to {longest} at this rate, so at most {fitting} frames)"
-    elif not _decodable(k, n):
+    elif not _decodable(graph := lift(base_graphs, k, n)):
         fault = f"and its {n - k} parity bits are too few to decode it even without noise at code_rate = {rate:g}"
     else:
-        if level == "index":
-            _warn_of_floor(rate, block_frames, n, width)
-        return Ldpc(k, n)
+        return LdpcCode(graph)
     better, verb = _suitable(rate, block_frames, n, level, width), "use" if level == "word" else "select"
-    raise InputError(
+    raise UnsuitableBlock(
         f"with block_frames = {block_frames} the {level} bits' codeword carries {k} information bits, {fault}; "
         + (f"block_frames = {better} works" if better else f"{verb} fewer subcarriers")
     )
