@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from phy.api._dataset import dataset
     from phy.api._simulate import simulate
     from phy.blocks import waterfill
-    from phy.report._api import compare, plot
+    from phy.report._api import compare, plot, to_pgfplots
 
 __all__ = [
     "InputError",
@@ -31,6 +31,7 @@ __all__ = [
     "plot",
     "simulate",
     "theory",
+    "to_pgfplots",
     "waterfill",
 ]
 
@@ -39,6 +40,7 @@ _HOMES = {
     "codebook": "phy.api._codebook",
     "dataset": "phy.api._dataset",
     "plot": "phy.report._api",
+    "to_pgfplots": "phy.report._api",
     "compare": "phy.report._api",
     "waterfill": "phy.blocks",
 }

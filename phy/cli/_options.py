@@ -28,5 +28,5 @@ def _expanded(paths: list[Path]) -> list[Path]:
 
 Results = Annotated[
     list[Path],
-    Argument(metavar="RESULTS.csv...", callback=_expanded, help="Files that `run` or `merge` wrote; wildcards work."),
+    Argument(metavar="RESULTS.csv...", callback=_expanded, help="CSV files of results; wildcards work."),
 ]

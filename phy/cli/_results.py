@@ -9,7 +9,7 @@ from typer import Option
 
 from phy.cli._options import Results
 from phy.common._errors import InputError
-from phy.common._files import prepare_outputs
+from phy.common._files import prepare_outputs, replacing
 from phy.common._text import printable, shown, tell
 
 
@@ -33,27 +33,35 @@ def plot(
     ] = None,
     xlim: Annotated[str | None, Option(metavar="LOW,HIGH", help="The x axis's ends; one may be left out.")] = None,
     ylim: Annotated[str | None, Option(metavar="LOW,HIGH", help="The y axis's ends, as in 1e-5,1.")] = None,
+    errors: Annotated[str, Option(metavar="KIND", help="The 95% intervals as bands, bars or none.")] = "bands",
     out: Annotated[
-        Path | None, Option(metavar="FILE", help="A .png, .pdf or .svg; by default beside the first file.")
+        Path | None,
+        Option(metavar="FILE", help="A .png, .pdf, .svg, or .tex for pgfplots; by default beside the first file."),
     ] = None,
 ) -> None:
-    """Draw results, from one file or several."""
-    from phy.report._curves import column_name, usual_column
+    """Draw results, or anyone's curves, from one file or several."""
+    from phy.report._curves import column_name
+    from phy.report._outside import read_all, shared_column
     from phy.report.plotting._figure import draw, save
+    from phy.report.plotting._pgfplots import source
 
     pairs = {name: _pair(name, text) for name, text in (("size", size), ("xlim", xlim), ("ylim", ylim)) if text}
-    rows = _read_all(results)
-    ys = [column_name(name, "y", rows) for text in y or [] for name in text.split(",")] or [usual_column(rows)]
+    rows = read_all(results)
+    ys = [column_name(name, "y", rows) for text in y or [] for name in text.split(",")] or [shared_column(rows)]
     x = None if x is None else column_name(x, "x", rows)
     title = ", ".join(dict.fromkeys(path.stem for path in results)) if title is None else title
-    figure = draw(rows, ys, x, printable(title), log, labels=labels or None, **pairs)
+    figure = draw(rows, ys, x, printable(title), log, labels=labels or None, errors=errors, **pairs)
     if out is None:
         out = results[0].with_suffix(".png")
         if y or x or len(results) > 1 or out.with_suffix(".pdf").exists():  # that name is for the run's own figure
             name = "-".join([out.stem, *ys, *(["vs", x] if x else [])])
             out = out.parent / (re.sub(r"[/\\]", "_", name) + ".png")
     prepare_outputs(out.parent, out.name)
-    save(figure, out)
+    if out.suffix.lower() == ".tex":
+        with replacing(out) as draft:
+            draft.write_text(source(figure), encoding="utf-8")
+    else:
+        save(figure, out)
     tell(f"wrote {out}")
 
 
@@ -65,12 +73,13 @@ def compare(
     """The power at which each curve reaches a level, and its gain in dB over the first."""
     from phy.report import _compare
     from phy.report._differences import power_key
+    from phy.report._outside import read_all
     from phy.report._summary import aligned, cell
 
     column, equals, level = at.rpartition("=")
     if not equals:
         raise InputError(f"--at {shown(at)} must be COLUMN=LEVEL, as in --at ber=1e-4")
-    rows = _read_all(results)
+    rows = read_all(results)
     if out is not None:
         if out.exists() and any(out.samefile(path) for path in results):
             raise InputError(f"--out {out} would replace the results themselves; choose another name")
@@ -89,13 +98,6 @@ def compare(
     if out is not None:
         _compare.write(out, found)
         tell(f"wrote {out}")
-
-
-def _read_all(paths: list[Path]) -> list[dict[str, Any]]:
-    """A row's file tells curves apart where their keys do not."""
-    from phy.report._csv import read_results
-
-    return [row | {"results": str(path)} for path in dict.fromkeys(paths) for row in read_results(path)]
 
 
 def _pair(name: str, text: str) -> Any:

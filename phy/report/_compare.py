@@ -13,12 +13,13 @@ from phy.common._errors import InputError, SimulationWarning
 from phy.common._files import replacing
 from phy.common._text import printable, shown
 from phy.report._csv import _cell
-from phy.report._curves import PROBABILITIES, column_name, curve, numbers
+from phy.report._curves import PROBABILITIES, Curve, column_name, curve, numbers
 from phy.report._differences import grouped, is_number, power_key, split, with_defaults
+from phy.report._outside import PLACE, part
 from phy.report._table import Row, cell_text
 from phy.scenario._keys import POWER_KEYS
 
-RESULTS = ("snr_db", "snr_db_low", "snr_db_high", "ebn0_db", "gain_db")
+RESULTS = ("snr_db", "snr_db_low", "snr_db_high", "ebn0_db", "gain_db", "slope")
 _MOST_WARNINGS = 8
 
 
@@ -30,15 +31,15 @@ def compare(rows: Sequence[Row], spelling: str, level: Any) -> list[Row]:
     level = _level(column, level)
     if not any(is_number(row.get(column)) for row in rows):
         raise InputError(f"no row has a number for {column}; choose another column")
-    if not all(is_number(row.get("snr_db")) for row in rows):
-        raise InputError("compare needs the column snr_db, with a number in every row")
     power = power_key(rows)
-    rows, keys = split(with_defaults(rows), power)
+    if not all(is_number(row.get(power)) for row in rows if row.get("frames") != 0):
+        raise InputError("compare needs the column snr_db or ebn0_db, with a number in every row of every curve")
+    rows, keys = _told_apart(rows, power)
     found: list[Row] = []
     remarks = []
     for combination, points in grouped(rows, keys).items():
-        points = sorted((row for row in points if is_number(row.get(column))), key=lambda row: row["snr_db"])
-        reading, remark = _read(points, column, level)
+        points = sorted((row for row in points if is_number(row.get(column))), key=lambda row: row[power])
+        reading, remark = _read(points, power, column, level)
         found.append(dict(zip(keys, combination)) | dict.fromkeys(RESULTS) | reading)
         if remark:
             name = ", ".join(
@@ -53,6 +54,16 @@ def compare(rows: Sequence[Row], spelling: str, level: Any) -> list[Row]:
         warnings.warn(remark, SimulationWarning, stacklevel=3)
     first: Any = found[0][power]
     return [row | {"gain_db": None if first is None or row[power] is None else first - row[power]} for row in found]
+
+
+def _told_apart(rows: Sequence[Row], power: str) -> tuple[list[Row], list[str]]:
+    """The rows in their order, and the columns that tell their curves apart. A curve from elsewhere has a label."""
+    simulated, outside = part(rows)
+    rows, keys = split(with_defaults(simulated), power)
+    if outside:
+        outside, theirs = split([row | {"label": row.get("label") or "reference"} for row in outside], power)
+        rows, keys = sorted([*rows, *outside], key=lambda row: row[PLACE]), [*keys, "label", *theirs]
+    return rows, list(dict.fromkeys(keys))
 
 
 def write(path: Path, found: Sequence[Row]) -> None:
@@ -73,11 +84,11 @@ def _level(column: str, given: Any) -> float:
     return level
 
 
-def _read(points: Sequence[Row], column: str, level: float) -> tuple[Row, str]:
+def _read(points: Sequence[Row], power: str, column: str, level: float) -> tuple[Row, str]:
     """Where one curve reaches the level, and what the user must know of that."""
     if not points:
         return {}, f"it has no {column}"
-    data = curve(points, "snr_db", column)
+    data, snr_db = curve(points, power, column), numbers(points, "snr_db")
 
     def above(values: Real) -> Real:
         """NaN where no error was seen."""
@@ -98,16 +109,25 @@ def _read(points: Sequence[Row], column: str, level: float) -> tuple[Row, str]:
     edges = np.concatenate([_crossings(above(edge) + 0 * above(data.y)) for edge in (data.low, data.high)])
     before, after = edges[edges <= place], edges[edges >= place]
     reading = {
-        "snr_db": at(place, data.x),
-        "snr_db_low": at(before.max(), data.x) if len(before) else None,
-        "snr_db_high": at(after.min(), data.x) if len(after) else None,
+        "snr_db": at(place, snr_db),
+        "snr_db_low": at(before.max(), snr_db) if len(before) else None,
+        "snr_db_high": at(after.min(), snr_db) if len(after) else None,
         "ebn0_db": at(place, numbers(points, "ebn0_db")),
+        "slope": _slope(data, place),
     }
     if len(places) > 1:
         return reading, f"{column} crosses {level:g} {len(places)} times, and the first is taken"
     if not (len(before) and len(after)) and np.isfinite(data.high).any():
         return reading, f"the 95% band of {column} does not cross {level:g} on both sides, so the interval is open"
     return reading, ""
+
+
+def _slope(data: Curve, place: float) -> float | None:
+    """The decades that the curve falls in 10 dB there. At one of its points, that is on the way to it, if it can be."""
+    with np.errstate(all="ignore"):
+        slopes = -10 * np.diff(np.log10(data.y)) / np.diff(data.x)
+    around = slopes[max(0, int(np.ceil(place)) - 1) : int(place) + 1]
+    return next((float(slope) for slope in around if np.isfinite(slope)), None)
 
 
 def _crossings(heights: Real) -> Real:

@@ -10,7 +10,7 @@ from phy.report._words import default
 from phy.scenario._keys import POWER_KEYS
 
 _SAMPLING_KEYS = ("seed", "target_errors", "target_precision")  # they change an estimate, not what is estimated
-_KEYS = tuple(key for key in KEY_COLUMNS if key not in POWER_KEYS)
+_KEYS = tuple(key for key in dict.fromkeys((*KEY_COLUMNS, "label")) if key not in POWER_KEYS)
 _FOLLOWERS = ("cyclic_prefix", "file2", "variable", "axis", "selected")  # whose defaults follow from other keys
 # At their defaults these do nothing, like a key that is 0 or false.
 _IDLE_KEYS = (
@@ -81,7 +81,7 @@ def fixed_keys(rows: Sequence[Row], always: Sequence[str]) -> list[str]:
     moved = [
         key
         for key in _KEYS
-        if key not in (*always, *_SAMPLING_KEYS, "measure", "versus")
+        if key not in (*always, *_SAMPLING_KEYS, "measure", "versus", "label")
         and first.get(key) != default(key)
         and not (key in _FOLLOWERS and _may_follow(first, key))
     ]

@@ -11,7 +11,7 @@ from scipy.special import erfcinv
 
 import phy
 
-RESULTS = ["snr_db", "snr_db_low", "snr_db_high", "ebn0_db", "gain_db"]
+RESULTS = ["snr_db", "snr_db_low", "snr_db_high", "ebn0_db", "gain_db", "slope"]
 
 
 def falling(shift, snr_db=(0, 10, 20, 30, 40), rate_db=0, **cells):
@@ -29,7 +29,7 @@ def test_a_straight_line_is_read_exactly_in_any_order_of_the_points(shift, expon
     found = phy.compare(table, ber=10**exponent)
     at, band = shift - 10 * (exponent + 1), 10 * np.log10(2)
     assert list(found.columns) == ["allocation", *RESULTS] and list(found.allocation) == ["uniform", "joint"]
-    assert found[RESULTS].iloc[1].tolist() == pytest.approx([at, at - band, at + band, at - 9, -shift], abs=1e-9)
+    assert found[RESULTS].iloc[1].tolist() == pytest.approx([at, at - band, at + band, at - 9, -shift, 1], abs=1e-9)
 
 
 def test_the_gain_is_in_ebn0_where_that_was_given():
@@ -60,7 +60,7 @@ def test_nothing_is_extrapolated_or_read_from_a_point_without_errors():
     table = pd.concat([falling(0, allocation="uniform"), falling(0, (0, 10), allocation="equal_snr"), unseen])
     with pytest.warns(phy.SimulationWarning) as caught:
         found = phy.compare(table, ber=3e-4)
-    assert found[RESULTS].isna().to_numpy().tolist() == [[False] * 5, [True] * 5, [True] * 5]
+    assert found[RESULTS].isna().to_numpy().tolist() == [[False] * 6, [True] * 6, [True] * 6]
     short, empty = (str(warning.message) for warning in caught)
     assert "equal_snr: ber does not cross" in short and "joint: ber passes 0.0003 only at a point without" in empty
 
@@ -76,7 +76,7 @@ def test_a_floor_or_a_second_crossing_is_reported():
 def test_curves_are_told_apart_by_all_that_differs():
     table = pd.concat([falling(0, scheme="classic"), falling(1, scheme="ofdm", allocation="waterfilling", floor=0)])
     found = phy.compare(table, ber=1e-3)
-    assert list(found.columns[:-5]) == ["scheme", "allocation"] and "..." not in repr(found)
+    assert list(found.columns[:-6]) == ["scheme", "allocation"] and "..." not in repr(found)
     assert list(phy.compare(pd.concat([falling(0, lab="a"), falling(1, lab="b")]), ber=1e-3).lab) == ["a", "b"]
     assert phy.compare(pd.concat([falling(0), falling(1)]), ber=1e-3).gain_db.tolist() == pytest.approx([0, -1])
     assert len(phy.compare(pd.concat([falling(0, (0, 10), seed=1), falling(0, (30, 40), seed=2)]), ber=1e-3)) == 1
@@ -103,7 +103,7 @@ def test_the_command_prints_and_saves_the_comparison(cli, refused):
     falling(0, frames=9, file="'=a").to_csv("a.csv")
     falling(-2.5, frames=9, file="b").to_csv("b.csv")
     status, out, _ = cli("compare", "a.csv", "b.csv", "--at", "BER=1e-3", "--out", "out/gains.csv")
-    assert status == 0 and out.splitlines()[-1].split() == ["b", "17.50", "14.49", "20.51", "17.50", "2.50"]
+    assert status == 0 and out.splitlines()[-1].split() == ["b", "17.50", "14.49", "20.51", "17.50", "2.50", "1.00"]
     saved = pd.read_csv("out/gains.csv")
     assert list(saved.file) == ["'=a", "b"] and saved.gain_db.tolist() == pytest.approx([0, 2.5])
     before = Path("a.csv").read_bytes()

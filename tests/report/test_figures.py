@@ -71,13 +71,15 @@ def test_the_papers_figure_has_four_panels_on_a_log_axis():
 
 
 @pytest.mark.parametrize("y", ["ber", "fer", "index_ber"])
-def test_points_without_errors_are_arrows_side_by_side_and_only_the_first_is_strong(table, y):
+def test_points_without_errors_are_arrows_at_their_snr_and_only_the_first_is_strong(table, y):
     panel = phy.plot(table, y=y).axes[0]
     arrows = [line for line in panel.lines if line.get_linestyle() == "None"]
     assert [(*line.get_xdata(), line.get_alpha() is None) for line in arrows] == [(60, True), (70, False)] * 4
     assert all(line.get_ydata() == pytest.approx(1 - 0.025 ** (1 / 300)) for line in arrows)
-    across = sorted(line.get_transform().transform(line.get_xydata())[0, 0] for line in arrows[::2])
-    assert np.diff(across).min() > 4 and np.isnan(panel.lines[0].get_ydata()[2:]).all()
+    assert all(line.get_transform() == panel.transData for line in arrows)
+    lengths = [line.get_markersize() / 2 * panel.figure.dpi / 72 for line in arrows[::2]]  # so each head is seen
+    assert np.diff(lengths).min() > 4 and np.isnan(panel.lines[0].get_ydata()[2:]).all()
+    assert panel.transData.transform(arrows[0].get_xydata())[0, 1] - max(lengths) > panel.bbox.y0
 
 
 @settings(max_examples=60)

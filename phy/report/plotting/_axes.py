@@ -1,5 +1,6 @@
 """A panel's scales, limits and labels."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,10 +12,10 @@ from phy.common._errors import InputError
 from phy.report._curves import PROBABILITIES
 from phy.report._table import COLUMNS
 from phy.report._words import axis_label, quantity
+from phy.report.plotting._earlier import Limits
 from phy.report.plotting._figure_plan import FigurePlan, Trace
-from phy.report.plotting._marks import as_typed, customised
+from phy.report.plotting._marks import MOST_ARROW_STEPS, as_typed, customised
 
-Limits = tuple[float | None, float | None]
 _POWERS = {"snr_db": "P/N_0", "ebn0_db": "E_b/N_0"}
 
 
@@ -58,7 +59,7 @@ def set_x(panel: Axes, plan: FigurePlan, limits: Limits) -> None:
         panel.xaxis.set_minor_formatter(NullFormatter())
     elif panel.get_xscale() == "linear":
         panel.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=bool((x % 1 == 0).all())))
-    panel.autoscale_view()
+    panel.autoscale(axis="x")
     if limits != (None, None):
         panel.set_xlim(*limits)
 
@@ -70,8 +71,10 @@ def set_y(panel: Axes, columns: Sequence[str], traces: Sequence[Trace], log: boo
             raise InputError("ylim must be above 0 on a logarithmic axis; log=False (--linear) gives a linear one")
         panel.set_ylim(*_log_range(columns, traces, sorted(panel.get_xlim()), kept))
         panel.set_yscale("log")
-    elif panel.get_yscale() == "linear":
-        panel.yaxis.set_major_formatter(ScalarFormatter(useOffset=False))  # ratios are near 1
+    else:
+        panel.autoscale(axis="y")
+        if panel.get_yscale() == "linear":
+            panel.yaxis.set_major_formatter(ScalarFormatter(useOffset=False))  # ratios are near 1
     if limits != (None, None):
         panel.set_ylim(*limits)
 
@@ -79,13 +82,16 @@ def set_y(panel: Axes, columns: Sequence[str], traces: Sequence[Trace], log: boo
 def _log_range(columns: Sequence[str], traces: Sequence[Trace], span: list[float], kept: Real) -> tuple[float, float]:
     """The simulated values within the x axis's `span` set it: exact ones may fall hundreds of decades further."""
     shown = [kept, np.ones(int(columns[0].endswith("_ratio")))]
-    arrows = False
-    for data in (trace.data for trace in traces):
+    with_arrows: Counter[tuple[int, int]] = Counter()  # the curves of each panel
+    for trace in traces:
+        data = trace.data
         within = ~((data.x < span[0]) | (data.x > span[1]))
         shown += [data.y[within], data.high[within], np.fmax(data.low, data.y / 2)[within]]
-        arrows |= bool((data.y[within] == 0).any())
+        with_arrows[trace.panel] += bool((data.y[within] == 0).any())
+    arrows = max(with_arrows.values(), default=0)
+    room = 0.1 + 0.035 * min(arrows, MOST_ARROW_STEPS + 1) if arrows else 0.0
     values = np.concatenate(shown)
     low, high = np.log10([values[values > 0].min(), values[values > 0].max()]) if (values > 0).any() else (-1.0, 0.0)
     margin = max(0.05 * (high - low), 0.3 if arrows else 0.03)
-    low, high = low - max(margin, 0.13 * (high - low) * arrows), high + margin
+    low, high = low - max(margin, room * (high - low + margin)), high + margin
     return 10 ** max(low, -307), 10 ** (min(high, 0.1 + margin / 4) if set(columns) <= set(PROBABILITIES) else high)

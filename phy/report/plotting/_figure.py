@@ -13,15 +13,20 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from phy.common._arrays import one_of
 from phy.common._errors import InputError, SimulationWarning
 from phy.common._files import replacing
 from phy.common._text import shown
-from phy.report._curves import column_name, usual_column
+from phy.report._curves import column_name
+from phy.report._differences import swept_key
+from phy.report._outside import shared_column
 from phy.report._table import Row
 from phy.report.plotting import _axes
-from phy.report.plotting._figure_plan import FigurePlan, Labels, arrange
+from phy.report.plotting._earlier import Earlier, Limits, either, look_at, remember
+from phy.report.plotting._figure_plan import FigurePlan
 from phy.report.plotting._layout import lay_out, lay_out_axes
-from phy.report.plotting._marks import Pen, customised
+from phy.report.plotting._marks import ERRORS, Pen, customised
+from phy.report.plotting._overlay import Labels, plan_figure
 
 _PANEL, _MARGIN = np.array([4.5, 3.3]), np.array([0.8, 0.5])  # inches
 _FORMATS = ("png", "pdf", "svg", "eps", "jpg", "jpeg", "tif", "tiff")
@@ -50,6 +55,7 @@ def draw(
     labels: Labels = None,
     xlim: Any = None,
     ylim: Any = None,
+    errors: str = "bands",
     new_figure: Callable[..., Figure] = _Figure,
 ) -> Figure:
     """See `phy.plot`. With no `title` the figure still states the fixed keys; an empty one drops them too."""
@@ -61,14 +67,19 @@ def draw(
         raise InputError("size is for a new figure; with ax, give the size to plt.subplots(figsize=...)")
     size = _size(size)
     limits = _pair("xlim", xlim, "(0, 20)"), _pair("ylim", ylim, "(1e-5, 1)")
-    ys = list(dict.fromkeys(column_name(name, "y", rows) for name in _listed(y))) or [usual_column(rows)]
+    errors = {"band": "bands", "bar": "bars", "None": "none"}.get(str(errors), errors)
+    one_of("errors", errors, ERRORS)
+    before = Earlier() if ax is None else look_at(ax)
+    ys = list(dict.fromkeys(column_name(name, "y", rows) for name in _listed(y)))
+    ys = ys or [name for name in before.y if _has(rows, name)] or [shared_column(rows)]
+    x = _same_x(rows, before.x) if x is None else column_name(x, "x", rows)
     labels = labels if labels is None or isinstance(labels, Mapping) else _listed(labels)
-    plan = arrange(rows, ys, None if x is None else column_name(x, "x", rows), labels, one_panel=ax is not None)
+    plan = plan_figure(rows, ys, x, labels, one_panel=ax is not None)
 
     if ax is not None:
         figure = ax.figure.figure
         earlier = [line for line in ax.lines if not str(line.get_label()).startswith("_")]
-        pen = _fill(np.array([[ax]]), plan, log, *limits)
+        pen = _fill(np.array([[ax]]), plan, before, errors, log, *limits)
         if title:
             ax.set_title(title, parse_math=False)
         handles, texts = ax.get_legend_handles_labels()
@@ -80,17 +91,29 @@ def draw(
         stacked = len({tuple(columns) for columns in plan.columns}) > 1
         with matplotlib.rc_context(_for_small_panels(size, shape)):
             panels = figure.subplots(*shape, sharex=True, sharey="row" if stacked else True, squeeze=False)
-            pen = _fill(panels, plan, log, *limits)
+            pen = _fill(panels, plan, before, errors, log, *limits)
             lay_out(figure, title or "", "" if title == "" else plan.subtitle, pen.legend(), may_grow=size is None)
     figure.savefig = partial(_save_with_truetype, figure)  # type: ignore[method-assign]
     return figure
 
 
-def _fill(panels: Any, plan: FigurePlan, log: bool | None, xlim: _axes.Limits, ylim: _axes.Limits) -> Pen:
+def _has(rows: Sequence[Row], column: str) -> bool:
+    return any(row.get(column) is not None for row in rows)
+
+
+def _same_x(rows: Sequence[Row], earlier: str | None) -> str | None:
+    """Curves against SNR and against Eb/N0 must never meet on one axis unasked."""
+    if earlier is not None and not _has(rows, earlier):
+        own = swept_key(rows)
+        raise InputError(f'these axes show {earlier}, which this table lacks; give x="{own}" to each call of plot')
+    return earlier
+
+
+def _fill(
+    panels: Any, plan: FigurePlan, before: Earlier, errors: str, log: bool | None, xlim: Limits, ylim: Limits
+) -> Pen:
     first = panels[0, 0]
-    pen = Pen(plan, first.lines)
-    before = first.dataLim
-    kept = np.array([before.minposy, before.y1]) if first.has_data() and np.isfinite(before.minposy) else np.empty(0)
+    pen, log = Pen(plan, first.lines, errors), before.log if log is None else log
     on_axis = [[trace for trace in plan.traces if trace.column in columns] for columns in plan.columns]
     logs = [_axes.suits_log(*shown) if log is None else log for shown in zip(plan.columns, on_axis)]
     for (i, j), panel in np.ndenumerate(panels):
@@ -98,15 +121,20 @@ def _fill(panels: Any, plan: FigurePlan, log: bool | None, xlim: _axes.Limits, y
         pen.draw(panel, traces, logs[i], ratio=any(column.endswith("_ratio") for column in columns))
         if plan.titles[i][j]:
             panel.set_title(plan.titles[i][j], parse_math=False, **_panel_title_size())
-        panel.set_xlabel(_axes.label([plan.x]) if i == len(panels) - 1 else "")
-        panel.set_ylabel(_axes.label(columns, plan.baseline) if j == 0 else "")
+        panel.set_xlabel(before.xlabel or _axes.label([plan.x]) if i == len(panels) - 1 else "")
+        panel.set_ylabel(before.ylabel or _axes.label(columns, plan.baseline) if j == 0 else "")
         panel.grid(True, **({} if customised("axes.grid") else {"alpha": 0.4, "linewidth": 0.6}))
         if logs[i] and (lost := sum(((t.data.y <= 0) & ~((t.data.y == 0) & (t.data.high > 0))).sum() for t in traces)):
             message = f"{lost} points of {columns[0]} are not above 0; log=False (--linear) shows them"
             warnings.warn(message, SimulationWarning, stacklevel=4)
+    low, high = (None if logs[0] and end is not None and end <= 0 else end for end in before.ylim)
+    xlim, ylim = either(xlim, before.xlim), either(ylim, (low, high))
     _axes.set_x(first, plan, xlim)
     for row, columns, traces, is_log in zip(panels, plan.columns, on_axis, logs):
-        _axes.set_y(row[0], columns, traces, is_log, ylim, kept)
+        _axes.set_y(row[0], columns, traces, is_log, ylim, before.values)
+    remember(
+        first, plan.x, plan.columns[0], xlim, ylim, (_axes.label([plan.x]), _axes.label(plan.columns[0], plan.baseline))
+    )
     return pen
 
 
@@ -128,7 +156,7 @@ def _listed(given: Any) -> list[Any]:
     )
 
 
-def _pair(name: str, given: Any, example: str) -> _axes.Limits:
+def _pair(name: str, given: Any, example: str) -> Limits:
     """Two numbers, either of which may be None."""
     if given is None:
         return None, None
@@ -163,7 +191,7 @@ def save(figure: Figure, path: Path) -> None:
     """The suffix sets the format."""
     kind = path.suffix[1:].lower()
     if kind not in _FORMATS:
-        raise InputError(f"{path}: a figure's name ends in .png, .pdf, .svg, .eps, .jpg or .tif")
+        raise InputError(f"{path}: a figure's name ends in .png, .pdf, .svg, .eps, .jpg or .tif, or for `plot` in .tex")
     dpi = None if customised("savefig.dpi") else 300 if figure.get_figwidth() < 5 else 150
     with replacing(path) as draft:
         _save_with_truetype(figure, draft, format=kind, dpi=dpi)

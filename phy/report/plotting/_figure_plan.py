@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from phy.common._errors import InputError, SimulationWarning
-from phy.common._text import printable
+from phy.common._text import shown
 from phy.report._curves import PROBABILITIES, Curve, curve
 from phy.report._differences import (
     distinct,
@@ -19,13 +19,13 @@ from phy.report._differences import (
     values,
     with_defaults,
 )
+from phy.report._outside import PLACE
 from phy.report._table import COLUMNS, KEY_COLUMNS, Row
 from phy.report._words import phrase, quantity
 from phy.report.plotting._legends import Namer, rate_text, subtitle, with_rates
 from phy.report.plotting._roles import Roles, assign, leading_keys
 from phy.scenario._keys import POWER_KEYS
 
-Labels = Sequence[str] | Mapping[Any, str] | None
 _MOST_CURVES = 200
 # Cells that are added to the rows, to be treated like keys: the y column, its words, and a level line's name.
 _COLUMN, _Y, _LEVEL = "<column>", "<y>", "<level>"
@@ -41,6 +41,7 @@ class Trace:
     panel: tuple[int, int]
     colour: int
     style: int
+    place: float  # of the first row that has this colour and style
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,10 @@ class FigurePlan:
     subtitle: str
 
 
-def arrange(rows: Sequence[Row], ys: Sequence[str], x: str | None, labels: Labels, one_panel: bool) -> FigurePlan:
+def arrange(
+    rows: Sequence[Row], ys: Sequence[str], x: str | None, renamed: Mapping[Any, str] | None, one_panel: bool
+) -> FigurePlan:
+    """`renamed` has the user's words for names in the legend, or for parts of them."""
     rows, x = _drawable(with_defaults(rows), ys, x)
     along = x if x in (*KEY_COLUMNS, *POWER_KEYS) else _along(rows, x)
     rows, keys = _with_levels(*split(rows, along), x)
@@ -63,7 +67,7 @@ def arrange(rows: Sequence[Row], ys: Sequence[str], x: str | None, labels: Label
         raise InputError(f"{count} curves are too many for one figure; plot at most {_MOST_CURVES}")
     leading = leading_keys(rows, keys)
     roles = _roles(rows, leading, ys, one_panel)
-    name = Namer(rows, leading, labels if isinstance(labels, Mapping) else {})
+    name = Namer(rows, leading, renamed or {})
     versus = {row["versus"] for row in rows if row.get("versus")}
     baseline = name([{"allocation": versus.pop()}], ["allocation"]) if len(versus) == 1 else "baseline"
 
@@ -81,39 +85,44 @@ def arrange(rows: Sequence[Row], ys: Sequence[str], x: str | None, labels: Label
 
     drawn = [row for row in rows if not _is_baseline(row)] or rows
     kinds = grouped(drawn, roles.colour + roles.style).values()
-    in_legend = [key for key in (*keys, _Y) if key in said.colour + said.style] or ["scheme", "allocation"]
-    nameless = f"with {quantity(x)[0]}" if _LEVEL in keys else "simulated"
-    names = _listed(labels, [name(kind, in_legend, rate_text(kind)) or nameless for kind in kinds])
+    labelled = all(row.get("label") for row in rows)
+    in_legend = [key for key in (*keys, _Y) if key in said.colour + said.style] or (
+        ["label"] if labelled else ["scheme", "allocation"]
+    )
+    nameless = f"with {quantity(x)[0]}" if _LEVEL in keys else "simulated" if rows[0].get("frames") else "reference"
+    names = [name(kind, in_legend, rate_text(kind)) or nameless for kind in kinds]
     traces = []
     for text, kind in zip(names, kinds):
         for points in grouped(kind, roles.down + roles.across).values():
             points.sort(key=lambda row: row[along] if is_number(row.get(along)) else 0)
             y, (i, j, colour, style) = points[0][_COLUMN], place(points[0])
-            traces.append(Trace(curve(points, x, y), y, text, (i, j), colour, style))
+            traces.append(Trace(curve(points, x, y), y, text, (i, j), colour, style, kind[0].get(PLACE, 0.0)))
 
     factors = None
     colours, styles = grouped(drawn, roles.colour), grouped(drawn, roles.style)
     rates_fit = all(rate_text(kind) == rate_text(colours[values(kind[0], roles.colour)]) for kind in kinds)
-    if len(kinds) > len(colours) + len(styles) and rates_fit and not isinstance(labels, Sequence):
+    if len(kinds) > len(colours) + len(styles) and rates_fit:
         factors = (
             {place(group[0])[2]: name(group, said.colour, rate_text(group)) for group in colours.values()},
             {place(group[0])[3]: name(group, said.style) for group in styles.values()},
         )
     name.check_all_used()
-    return FigurePlan(x, columns, titles, traces, factors, bool(roles.colour or labels), baseline, subtitle(rows))
+    return FigurePlan(
+        x, columns, titles, traces, factors, bool(roles.colour or renamed or labelled), baseline, subtitle(rows)
+    )
 
 
 def _drawable(rows: list[Row], ys: Sequence[str], x: str | None) -> tuple[list[Row], str]:
     """The rows that have something to show, and the x axis. Only a missing key makes a level line."""
     for y in ys:
         if not any(is_number(row.get(y)) for row in rows):
-            raise InputError(f"no row has a number for {y}; choose another column")
+            raise InputError(f"no row{_of(rows)} has a number for {y}; choose another column")
     kept = [row for row in rows if any(is_number(row.get(y)) for y in ys)]
     if x is None:
         ccdf = ys[0] == "papr_exceeded" and len(distinct(kept, ["papr_threshold_db"])) > 1
         x = "papr_threshold_db" if ccdf else swept_key(kept)
     if not any(is_number(row.get(x)) for row in kept):
-        raise InputError(f"no row has a number for both {ys[0]} and {x}; choose another column")
+        raise InputError(f"no row{_of(kept)} has a number for both {ys[0]} and {x}; choose another column")
     if x in POWER_KEYS or x not in KEY_COLUMNS:
         kept = [row for row in kept if is_number(row.get(x))]
     drawn = set(map(id, kept))
@@ -124,6 +133,11 @@ def _drawable(rows: list[Row], ys: Sequence[str], x: str | None) -> tuple[list[R
         message = f"{len(lost)} of {len(rows)} rows have no {lacking} and are not drawn, such as {first}"
         warnings.warn(message, SimulationWarning, stacklevel=5)
     return kept, x
+
+
+def _of(rows: Sequence[Row]) -> str:
+    labels = {row.get("label") for row in rows}
+    return f" of {shown(labels.pop())}" if len(labels) == 1 and None not in labels else ""
 
 
 def _along(rows: Sequence[Row], x: str) -> str:
@@ -175,14 +189,3 @@ def _is_baseline(row: Row) -> bool:
     """Whether this is a ratio of a point to itself, which the line at 1 stands for."""
     own = row.get("versus") is not None and row.get("allocation") == row["versus"] and not row.get("floor")
     return own and row[_COLUMN].endswith("_ratio")
-
-
-def _listed(labels: Labels, names: list[str]) -> list[str]:
-    if labels is None or isinstance(labels, Mapping):
-        return names
-    if len(labels) == 1 and len(names) > 1:
-        labels = [text.strip() for text in str(labels[0]).split(",")]  # as typed on a command line
-    if len(labels) != len(names):
-        listed = "; ".join(names[:6]) + "; ..." * (len(names) > 6)
-        raise InputError(f"{len(labels)} labels for {len(names)} curves, which are in this order: {listed}")
-    return [printable(str(text)) for text in labels]

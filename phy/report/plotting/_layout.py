@@ -125,7 +125,7 @@ def _ink(panel: Axes) -> Iterator[Any]:
         points = line.get_transform().transform(np.asarray(line.get_xydata()))
         yield points
         if line.get_linestyle() == "None":
-            yield points - (0, line.get_markersize() / 2 * panel.figure.dpi / 72)
+            yield np.linspace(points, points - (0, line.get_markersize() / 2 * panel.figure.dpi / 72), 6).reshape(-1, 2)
         else:
             yield np.linspace(points[:-1], points[1:], 30).reshape(-1, 2)
 

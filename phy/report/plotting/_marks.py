@@ -8,23 +8,22 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
-from matplotlib.transforms import ScaledTranslation
 
+from phy.common._arrays import Real
 from phy.report.plotting._figure_plan import FigurePlan, Trace
+from phy.report.plotting._overlaps import Marking, Points, alone, markings
 
 Look = dict[str, Any]
 EXACT, UNION_BOUND, UNSEEN = "exact", "union bound", "none seen: upper bound"
+ERRORS = ("bands", "bars", "none")  # the ways to show the 95% intervals
+MOST_ARROW_STEPS = 5  # by which arrows at one place differ in length; more arrows get shorter steps
 
 # Okabe and Ito's, with wine in place of black, which is for the exact values.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#882255", "#999999")
-_MARKERS = "os^DPXph*"  # none points down, as the arrow of an upper bound does
+_MARKERS = "os^DPXp<*>hd"  # none points down, as the arrow of an upper bound does
+_FILLS = ("none", "full", "left", "bottom", "right", "top")
 _LINES = ("-", "--", "-.", ":")
 _GREY = "0.35"
-# A bar at the bound, and an arrow that hangs from it.
-_ARROW = Path(
-    [(-1.5, 0), (1.5, 0), (0, 0), (0, -4.5), (-1.4, -4.5), (0, -8), (1.4, -4.5), (0, -4.5)],
-    [Path.MOVETO, Path.LINETO, Path.MOVETO, Path.LINETO, Path.LINETO, Path.LINETO, Path.LINETO, Path.LINETO],
-)
 
 
 def customised(name: Any) -> bool:
@@ -37,11 +36,14 @@ def as_typed(text: str) -> str:
 
 
 class Pen:
-    """Draws a plan's curves, in colours that the `earlier` lines of the axes have not had."""
+    """Draws a plan's curves, with colours and markers that the `earlier` lines of the axes have not had."""
 
-    def __init__(self, plan: FigurePlan, earlier: Sequence[Line2D]) -> None:
+    def __init__(self, plan: FigurePlan, earlier: Sequence[Line2D], errors: str) -> None:
         names = [str(line.get_label()) for line in earlier]
-        self._sheet = plan
+        self._sheet, self._errors = plan, errors
+        used = [line.get_marker() for line in earlier]
+        self._markers = [marker for marker in _MARKERS if marker not in used] or list(_MARKERS)
+        self._styles = 1 + max((trace.style for trace in plan.traces), default=0)
         self._taken = sum(not name.startswith("_") and name not in (EXACT, UNION_BOUND, UNSEEN) for name in names)
         own = matplotlib.rcParams["axes.prop_cycle"].by_key().get("color") if customised("axes.prop_cycle") else None
         self._colours = own or _COLOURS
@@ -52,20 +54,21 @@ class Pen:
 
     def draw(self, panel: Axes, traces: Sequence[Trace], log: bool, ratio: bool) -> None:
         """Every curve has its full name as its label, so that `panel.legend()` says what the figure's legend does."""
-        for trace in traces:
-            twins = [other for other in traces if other is trace or _covers(trace, other)]
-            turn = next(i for i, other in enumerate(twins) if other is trace)
-            step = max(1, len(trace.data.x) // 20)
-            self._curve(panel, trace, log, marked=(turn * step, len(twins) * step) if turn else (0, step))
+        earlier = [_points_of(line, panel) for line in panel.lines if line.get_gid() == "curve"]
+        small = [self._look(t.colour, t.style)["fillstyle"] == "full" and not _is_level(t) for t in traces]
+        points = [Points(trace.data.x, _shown(trace, log), is_small) for trace, is_small in zip(traces, small)]
+        for trace, marking in zip(traces, markings(points, earlier, log)):
+            self._curve(panel, trace, log, marking)
         if ratio:
             look: Look = {"color": _GREY, "linewidth": 0.6 * self._width}
             panel.axhline(1, zorder=1.8, **look, label=self._note(panel, self._sheet.baseline, look))
         for trace in traces:
             self._theory(panel, trace)
         unseen = [trace for trace in traces if log and ((trace.data.y == 0) & (trace.data.high > 0)).any()]
-        for place, trace in enumerate(unseen):
-            gap = min(0.75 * self._size, 30 / len(unseen))
-            self._arrows(panel, trace, shift=(place - (len(unseen) - 1) / 2) * gap)
+        drawn = sum(line.get_gid() == "arrows" for line in panel.lines)
+        step = min(1.0, MOST_ARROW_STEPS / max(1, drawn + len(unseen) - 1))
+        for place, trace in enumerate(unseen, drawn):
+            self._arrows(panel, trace, steps=place * step)
 
     def legend(self) -> list[tuple[str, Line2D]]:
         """The entries, once all panels are drawn."""
@@ -81,32 +84,43 @@ class Pen:
         return [(text, Line2D([], [], **look)) for text, look in (*looks, *self._notes.items())]
 
     def _look(self, colour: int, style: int, level: bool = False, ink: str | None = None) -> Look:
-        """Markers repeat what colours say, for grey print. They are hollow or small, so that none hides another."""
+        """Each curve has its own marker, for grey print: the shape repeats the colour, and the fill the line style."""
+        shapes, shape, fill = len(self._markers), colour, _FILLS[style % len(_FILLS)]
+        if colour >= shapes:  # the shapes again, with the fills that no line style has
+            rounds, shape = divmod((colour - shapes) * self._styles + style, shapes)
+            fill = _FILLS[(self._styles + rounds) % len(_FILLS)]
         colour += self._taken
         ink = ink or self._colours[colour % len(self._colours)]
         return {
             "color": ink,
-            "marker": "none" if level else _MARKERS[colour % len(_MARKERS)],
-            "markerfacecolor": ink if style % 2 else "none",
-            "markersize": self._size * (0.55 if style % 2 else 1),
+            "marker": "none" if level else self._markers[shape],
+            "fillstyle": fill,
+            "markersize": self._size * (0.55 if fill == "full" else 1),
             "linestyle": _LINES[(colour if self._dashes_are_free else style) % len(_LINES)],
             "linewidth": 0.9 * self._width,
         }
 
-    def _curve(self, panel: Axes, trace: Trace, log: bool, marked: tuple[int, int]) -> None:
-        data, look = trace.data, self._look(trace.colour, trace.style, _is_level(trace))
-        seen = data.y > 0 if log else np.isfinite(data.y)
-        y, band = np.where(seen, data.y, np.nan), {"color": look["color"], "alpha": 0.2, "linewidth": 0}
+    def _curve(self, panel: Axes, trace: Trace, log: bool, marking: Marking) -> None:
+        data, look, y = trace.data, self._look(trace.colour, trace.style, _is_level(trace)), _shown(trace, log)
+        seen, band = np.isfinite(y), {"color": look["color"], "alpha": 0.2, "linewidth": 0}
+        look["zorder"] = 2 + 0.005 * (look["linestyle"] != "-") - 0.01 * marking.behind  # dashes let the other through
         if _is_level(trace):
+            look["linewidth"] *= 1 + 1.5 * marking.behind
             panel.axhline(y[0], **look, label=as_typed(trace.name), gid="curve")
-            if seen[0] and data.high[0] > data.low[0]:
+            if seen[0] and data.high[0] > data.low[0] and self._errors != "none":
                 panel.axhspan(data.low[0], data.high[0], **band)
             return
-        panel.plot(data.x, y, markevery=marked, **look, label=as_typed(trace.name), gid="curve")
-        panel.fill_between(data.x, data.low, data.high, where=seen.tolist(), **band)
-        beside = np.pad(seen, 1)
-        if (alone := seen & ~beside[:-2] & ~beside[2:] & (data.high > data.low)).any():
-            panel.vlines(data.x[alone], data.low[alone], data.high[alone], look["color"], linewidth=look["linewidth"])
+        look["markersize"] *= 1 + 0.6 * marking.behind
+        panel.plot(data.x, y, markevery=marking.marked.tolist(), **look, label=as_typed(trace.name), gid="curve")
+        known = seen & (data.high > data.low)
+        if self._errors == "bands":
+            panel.fill_between(data.x, data.low, data.high, where=seen.tolist(), **band)
+            if (bars := known & alone(seen)).any():
+                panel.vlines(data.x[bars], data.low[bars], data.high[bars], look["color"], linewidth=look["linewidth"])
+        elif self._errors == "bars" and known.any():
+            lengths = np.maximum([y - data.low, data.high - y], 0)[:, known]
+            thin: Look = {"elinewidth": 0.55 * self._width, "capthick": 0.55 * self._width, "capsize": self._size / 3}
+            panel.errorbar(data.x[known], y[known], lengths, fmt="none", color=look["color"], **thin)
 
     def _theory(self, panel: Axes, trace: Trace) -> None:
         ink = self._look(trace.colour, 0)["color"]
@@ -123,29 +137,25 @@ class Pen:
                 lone = "_" if (values > 0).sum() == 1 else "none"
                 panel.plot(trace.data.x, np.where(values > 0, values, np.nan), marker=lone, markersize=14, **look)
 
-    def _arrows(self, panel: Axes, trace: Trace, shift: float) -> None:
-        """Each curve's arrows are `shift` points to the side, since curves of as many frames have the same bound.
+    def _arrows(self, panel: Axes, trace: Trace, steps: float) -> None:
+        """Curves of as many frames have the same bound, so each curve's arrows are longer, by so many `steps`.
 
         In a row of them all but the first are faint, or the row would read as an error floor.
         """
         data, ink = trace.data, self._look(trace.colour, trace.style)["color"]
-        look: Look = {"marker": _ARROW, "markersize": 3.6 * self._size, "linestyle": "none", "markeredgewidth": 0.8}
-        centred = {"marker": Path(_ARROW.vertices + np.array([0, 4]), _ARROW.codes), "markersize": 1.6 * self._size}
-        label = self._note(panel, UNSEEN, look | centred | {"color": _GREY})
-        look |= {"color": ink, "markerfacecolor": ink if trace.style % 2 else "white", "zorder": 2.5}
-        aside = ScaledTranslation(shift / 72, 0, panel.figure.dpi_scale_trans)
+        look: Look = {"linestyle": "none", "markeredgewidth": 0.8}
+        label = self._note(panel, UNSEEN, look | _arrow(0.9 * self._size, 0, top=4) | {"color": _GREY})
+        look |= {"color": ink, "markerfacecolor": ink if trace.style % 2 else "white", "zorder": 2.5 - 0.01 * steps}
+        strong: Look = look | _arrow(self._size, steps) | {"label": label, "gid": "arrows"}
         if _is_level(trace):
-            panel.add_artist(
-                Line2D([0.5], data.high, **look, transform=panel.get_yaxis_transform() + aside, label=label)
-            )
+            panel.add_artist(Line2D([0.5], data.high, **strong, transform=panel.get_yaxis_transform()))
             return
         unseen = (data.y == 0) & (data.high > 0)
         first = unseen & ~np.pad(unseen, 1)[:-2]
-        look["transform"] = panel.transData + aside
-        panel.add_artist(Line2D(data.x[first], data.high[first], **look, label=label))
+        panel.add_artist(Line2D(data.x[first], data.high[first], **strong))
         if (later := unseen & ~first).any():
-            faint = {"alpha": 0.4, "markersize": 2.2 * self._size, "zorder": 1.9}
-            panel.add_artist(Line2D(data.x[later], data.high[later], **look | faint))
+            faint: Look = look | _arrow(self._size, steps, width=0.7) | {"alpha": 0.4, "zorder": 1.8 - 0.01 * steps}
+            panel.add_artist(Line2D(data.x[later], data.high[later], **faint))
         panel.update_datalim(np.column_stack([data.x[unseen], data.high[unseen]]))
 
     def _note(self, panel: Axes, text: str, look: Look) -> str:
@@ -154,10 +164,23 @@ class Pen:
         return "_" if any(line.get_label() == as_typed(text) for line in panel.lines) else as_typed(text)
 
 
-def _covers(one: Trace, other: Trace) -> bool:
-    """Whether one's filled markers would hide the other's. Such curves take turns."""
-    alike = one.style % 2 == other.style % 2 == 1 and np.array_equal(one.data.x, other.data.x)
-    return alike and np.isclose(one.data.y, other.data.y, rtol=0.05, atol=0).mean() > 0.7
+def _arrow(size: float, steps: float, width: float = 1.0, top: float = 0.0) -> Look:
+    """A bar at the bound, and an arrow that hangs from it. A step is the length of its head."""
+    neck = -4.5 - 3.5 * steps
+    corners = np.array([(-1.5, 0), (1.5, 0), (0, 0), (0, neck), (-1.4, neck), (0, neck - 3.5), (1.4, neck), (0, neck)])
+    corners = corners * (width, 1) + (0, top)
+    path = Path(corners, [Path.MOVETO, Path.LINETO, Path.MOVETO, *[Path.LINETO] * 5])
+    return {"marker": path, "markersize": 0.45 * size * np.abs(corners).max()}
+
+
+def _shown(trace: Trace, log: bool) -> Real:
+    return np.where(trace.data.y > 0, trace.data.y, np.nan) if log else trace.data.y
+
+
+def _points_of(line: Line2D, panel: Axes) -> Points:
+    x, y = np.asarray(line.get_xydata(), float).T
+    level = line.get_transform() != panel.transData
+    return Points(np.array([np.nan]), y[:1], False) if level else Points(x, y, line.get_fillstyle() == "full")
 
 
 def _is_level(trace: Trace) -> bool:
