@@ -16,31 +16,67 @@ def exact_values(plan: Plan, system: System, setting: Setting) -> dict[str, floa
         return {}
     if plan.hops == 1 and setting.detector.exact and _sent_plainly(plan, system) and not system.scheme.selects:
         return bound_values(plan, system, setting.power)
-    if system.beyond_one_relay or not (
-        system.scheme.selects and isinstance(plan.allocation, Uniform) and plan.selection.name and system.selected
-    ):
+    if not (system.scheme.selects and isinstance(plan.allocation, Uniform) and plan.selection.name and system.selected):
         return {}
     snr_db, impaired = 10 * math.log10(setting.power), {each.name: each for each in plan.impairments if each.acts}
-    values = _of_selection(plan, system, snr_db) if plan.csi.perfect and not impaired else {}
-    if plan.hops == 1 and system.selected == system.subcarriers and plan.channel.name in ("awgn", "iid", "multipath"):
-        values |= _of_textbook(plan, system, setting, {name: getattr(part, name) for name, part in impaired.items()})
+    values = {}
+    if plan.channel.name == "iid" and plan.csi.perfect and not impaired and not plan.direct_link:
+        values = _of_selection(plan, system, snr_db) | _of_relay_outage(plan, system, snr_db)
+    if system.full_band and plan.channel.name in ("awgn", "iid", "multipath"):
+        textbook = _of_textbook if plan.hops == 1 else _of_relayed_ber
+        values |= textbook(plan, system, setting, {name: getattr(part, name) for name, part in impaired.items()})
     return values
+
+
+def _hops(plan: Plan) -> dict[str, Any]:
+    """The arguments that describe the hops to the functions of `phy.theory`."""
+    return {"hops": plan.hops, "hop1_gain_db": plan.gains_db[0], "hop2_gain_db": plan.gains_db[plan.hops - 1]}
 
 
 def _of_selection(plan: Plan, system: System, snr_db: float) -> dict[str, float]:
-    if plan.channel.name != "iid" or (system.by_index and not plan.selection.centralized):
+    """The best subcarriers of a DF chain. A full-band frame is the same as centralized selection of all of them."""
+    centralized = plan.selection.centralized or (system.full_band and plan.hops > 1)
+    if not system.is_df_chain or (system.by_index and not centralized):
         return {}
     assert system.selected is not None
     sizes = (system.subcarriers, system.selected)
-    hops: dict[str, Any] = {"hops": plan.hops, "hop1_gain_db": plan.gains_db[0], "hop2_gain_db": plan.gains_db[-1]}
-    case: dict[str, Any] = hops | {"selection": plan.selection.name, "scheme": plan.scheme.name}
+    case = _hops(plan) | {"selection": "centralized" if centralized else "decentralized", "scheme": plan.scheme.name}
     values = {"outage_theory": theory.outage(snr_db, *sizes, outage_snr_db=plan.outage_snr_db, **case)}
-    if plan.hops == 2 or system.selected < system.subcarriers:
+    if plan.relays > 1:  # bulk selection for `ofdm` fails only if every relay's weakest slot does
+        every_relay = plan.relay_selection.name == "bulk" and not plan.scheme.varies
+        return {"outage_theory": values["outage_theory"] ** plan.relays} if every_relay else {}
+    if plan.hops > 1 or system.selected < system.subcarriers:
         values["capacity_theory"] = theory.capacity(snr_db, *sizes, **case)
         bit_by_bit = plan.scheme.name == "ofdm" and plan.modulation in ("bpsk", "qpsk")
-        if bit_by_bit and _sent_plainly(plan, system) and not plan.selection.centralized:
-            values["ber_theory"] = theory.selection_ber(snr_db, *sizes, plan.modulation, **hops)
+        if bit_by_bit and _sent_plainly(plan, system) and not centralized:
+            values["ber_theory"] = theory.selection_ber(snr_db, *sizes, plan.modulation, **_hops(plan))
     return values
+
+
+def _of_relay_outage(plan: Plan, system: System, snr_db: float) -> dict[str, float]:
+    """Plain OFDM through one AF relay, or through the chosen DF relays."""
+    rule = plan.relay_selection.name
+    covered = rule in ("bulk", "partial", "per_subcarrier") if plan.relaying.decodes else plan.relays == 1
+    if not (system.full_band and plan.hops == 2 and covered):
+        return {}
+    network = _hops(plan) | {"relaying": plan.relaying.name, "relays": plan.relays, "relay_selection": rule}
+    return {
+        "outage_theory": theory.relay_outage(snr_db, system.subcarriers, outage_snr_db=plan.outage_snr_db, **network)
+    }
+
+
+def _of_relayed_ber(plan: Plan, system: System, setting: Setting, impaired: dict[str, Any]) -> dict[str, float]:
+    """Plain OFDM through a DF chain, or through one selective DF relay."""
+    if not (_sent_plainly(plan, system) and plan.csi.perfect and plan.relays == 1):
+        return {}
+    link, keys = (10 * math.log10(setting.power), system.subcarriers, plan.modulation), _hops(plan) | impaired
+    if system.is_df_chain and impaired.keys() <= {"rx_antennas", "k_factor_db"}:
+        return {"ber_theory": theory.df_ber(*link, "awgn" if plan.channel.name == "awgn" else "rayleigh", **keys)}
+    rayleigh_psk = plan.channel.name == "iid" and system.scheme.constellation.rings == 1
+    if plan.relaying.name == "selective_df" and rayleigh_psk and impaired.keys() <= {"rx_antennas"}:
+        del keys["hops"]
+        return {"ber_theory": theory.selective_df_ber(*link, direct_gain_db=plan.gains_db[-1], **keys)}
+    return {}
 
 
 def _sent_plainly(plan: Plan, system: System) -> bool:
