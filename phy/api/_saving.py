@@ -14,18 +14,19 @@ from phy.link._results import FIELDS
 from phy.parts._kinds import Location
 from phy.report._csv import write_results
 from phy.report._curves import column_name
-from phy.report._table import Row
+from phy.report._table import Row, all_columns
 from phy.scenario._points import Point
 from phy.scenario._scenario import Scenario, blaming
 
 _LAST_THEORY_SECONDS = 0.3  # for the exact values that a stopped run has not computed yet
 
 
-def figure_columns(scenario: Scenario) -> tuple[str | list[str] | None, str | None]:
+def figure_columns(scenario: Scenario, points: Sequence[Point]) -> tuple[str | list[str] | None, str | None]:
     """The y and x that a scenario asks for, checked before anything is simulated."""
+    rows = [dict.fromkeys(all_columns([point.keys for point in points]))]
     with blaming(scenario.origin):
-        y = [column_name(name, "y") for name in scenario.y.split(",")] if scenario.y else None
-        return y[0] if y and len(y) == 1 else y, column_name(scenario.x, "x") if scenario.x else None
+        y = [column_name(name, "y", rows) for name in scenario.y.split(",")] if scenario.y else None
+        return y[0] if y and len(y) == 1 else y, column_name(scenario.x, "x", rows) if scenario.x else None
 
 
 def input_files(points: Iterable[Point]) -> set[Path]:

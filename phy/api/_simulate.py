@@ -34,9 +34,9 @@ def simulate(
     """Run a sweep, and return its results with a row a point.
 
     The keys are those of a scenario file, and a list or a range sweeps its key. `case` is a list of dicts.
-    `allocation`, `selection`, `channel` and `detector` may hold your own functions. A `scenario` (a path or a bundled
-    name) supplies the keys that are left out. With `out`, a .csv file, the run is saved and goes on from where it was
-    left, unless it is `fresh`.
+    Keys such as `allocation`, `channel`, `measure` and `experiment` may hold your own functions, whose further
+    parameters are then keys too. A `scenario` (a path or a bundled name) supplies the keys that are left out. With
+    `out`, a .csv file, the run is saved and goes on from where it was left, unless it is `fresh`.
     `workers` defaults to all cores; a Dask `client` takes their place. `progress` shows the points as they run.
 
     Bad input raises `InputError`. Ctrl-C raises `Interrupted`, whose `table` holds the results so far.
@@ -53,9 +53,10 @@ def simulate(
         raise InputError("the first argument is a scenario's path or name; give keys by name, as in snr_db=10")
     if out is not None and not (isinstance(out, str | os.PathLike) and Path(out).suffix.lower() == ".csv"):
         raise InputError(f"out = {out!r}, but it must be the path of a .csv file")
-    loaded, results = load(scenario, keys), None if out is None else Path(out).expanduser()
-    y, x = figure_columns(loaded)
-    points = Builder(tell).points(loaded)
+    arguments = {"workers": workers, "client": client, "progress": progress, "out": out, "fresh": fresh}
+    loaded = load(scenario, keys, arguments=[name for name in arguments if arguments[name] not in (None, False)])
+    points, results = Builder(tell).points(loaded), None if out is None else Path(out).expanduser()
+    y, x = figure_columns(loaded, points)
     if client is not None:
         from phy.engine._cluster import check_versions
 

@@ -5,7 +5,7 @@ import signal
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -35,9 +35,10 @@ _TICK_SECONDS = 0.25  # between reports of progress while exact values are compu
 class Study:
     def __init__(self, points: Sequence[Point], state: State | None = None, say: Callable[[str], None] = tell) -> None:
         self.points, self._state, self._say = points, state, say
-        sharing: dict[tuple[int, int], list[int]] = {}
+        sharing: dict[Hashable, list[int]] = {}
         for i in sorted(range(len(points)), key=lambda i: points[i].setting.power):
-            sharing.setdefault((id(points[i].system), points[i].plan.seed), []).append(i)
+            plan = points[i].plan
+            sharing.setdefault((id(points[i].system), plan.seed, plan.measure.outputs), []).append(i)
         sources, tracks = [], {}
         names, check = saved_names(points, state, say), partial(check_copies, records_of(points))
         groups = [
@@ -47,7 +48,8 @@ class Study:
             system, plan = points[group[0]].system, points[group[0]].plan
             settings, measures = zip(*((points[i].setting, points[i].plan.measure) for i in group))
             sampler = plan.estimator.sampler(system, settings, measures)
-            sources.append(Source(sampler, plan.seed, system.batch_frames, len(FIELDS), check))
+            fields = len(FIELDS) + len(plan.measure.outputs.fields)
+            sources.append(Source(sampler, plan.seed, plan.estimator.batch_frames(system), fields, check))
             for i in group:
                 goal = _goal(points[i], names[i])
                 tracks[i] = Track(goal, sources[-1], state.checkpoints(goal.fingerprint) if state else ())
@@ -115,7 +117,7 @@ class Study:
             point, exact = self.points[i], self.exact.get(i, {})
             identity = {"fingerprint": point.fingerprint, "behaviour": point.behaviour}
             given.append(point.keys | exact | identity | {"stop": self.tracks[i].stop or "interrupted"})
-        return make_rows(given, np.array([self.tracks[i].now.tally for i in which]))
+        return make_rows(given, [self.tracks[i].now.tally for i in which])
 
     def remark(self, rows: Sequence[Row]) -> None:
         """Say what the rows of a finished run leave open."""

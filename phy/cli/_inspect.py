@@ -52,10 +52,13 @@ def inspect(
 
 
 def _keys(assignments: list[str]) -> dict[str, Any]:
+    from phy.scenario._keys import find_key, unknown_key
     from phy.scenario._scenario import load, overrides
 
     given = overrides(assignments)
     for name in sorted(given.keys() - _KEYS):
+        if find_key(name) is None:
+            raise InputError(f"--set: {unknown_key(name)}")
         tell(f"{name} has no effect on inspect, which takes {', '.join(_KEYS)}")
     (sweep,) = load(None, {name: given[name] for name in given.keys() & _KEYS}, "--set").sweeps
     for name, values in sweep.items():

@@ -39,6 +39,7 @@ def run(
     scenarios = _load_all(sources, overrides(assignments, say), load_functions(functions))
     builder = Builder(say)
     points = [builder.points(scenario) for scenario in scenarios]
+    figures = {scenario.name: figure_columns(scenario, own) for scenario, own in zip(scenarios, points)}
     del builder  # with it go the channel files' raw arrays
     protect(input_files(itertools.chain(*points)), *(out / f"{scenario.name}.csv" for scenario in scenarios))
     with contextlib.ExitStack() as stack:
@@ -60,7 +61,7 @@ def run(
             rows = _simulate(scenario.name, study, results, workers, client, quiet)
             if not quiet:
                 print(printable("\n".join([scenario.title, *summary(rows, telling_keys(rows)), ""])), flush=True)
-            written = [results, *(_draw(scenario, rows, out) if plot else [])]
+            written = [results, *(_draw(scenario, rows, figures[scenario.name], out) if plot else [])]
             say(f"{scenario.name}: done in {time.monotonic() - started:.1f} s; wrote {', '.join(map(str, written))}")
 
 
@@ -70,7 +71,6 @@ def _load_all(sources: Sequence[str], changes: dict[str, Any], named: dict[str, 
         scenario = load(source, changes, "--set", named)
         if (first := scenarios.setdefault(scenario.name.lower(), scenario)) is not scenario:
             raise InputError(f"{first.origin} and {source} would both write {scenario.name}.csv; rename one")
-        figure_columns(scenario)
     return list(scenarios.values())
 
 
@@ -103,11 +103,11 @@ def _simulate(name: str, study: Study, results: Path, workers: int | None, clien
     return rows
 
 
-def _draw(scenario: Scenario, rows: list[Row], out: Path) -> list[Path]:
+def _draw(scenario: Scenario, rows: list[Row], y_and_x: tuple[Any, Any], out: Path) -> list[Path]:
     from phy.report.plotting._figure import draw, save
 
     try:
-        figure = draw(rows, *figure_columns(scenario), title=printable(scenario.title))
+        figure = draw(rows, *y_and_x, title=printable(scenario.title))
     except InputError as error:
         warnings.warn(f"no figure for {scenario.name}: {error}", SimulationWarning, stacklevel=2)
         return []

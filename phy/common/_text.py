@@ -30,10 +30,35 @@ def duration(seconds: float) -> str:
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
-    """'; did you mean …?' for the nearest choice, if any is near."""
-    by_spelling = {choice.lower(): choice for choice in choices}
-    near = difflib.get_close_matches(word.lower()[:100], by_spelling, n=1, cutoff=0.5)
-    return f"; did you mean {by_spelling[near[0]]!r}?" if near else ""
+    """'; did you mean …?' for the nearest choice, if the word is a misspelling or a part of one."""
+    typed = word.lower()[:100]
+    near = [choice for choice in choices if _is_close(typed, choice.lower()[:100])]
+    best = max(near, key=lambda choice: difflib.SequenceMatcher(None, typed, choice.lower()).ratio(), default=None)
+    return "" if best is None else f"; did you mean {best!r}?"
+
+
+def _is_close(typed: str, choice: str) -> bool:
+    """One slip of the finger in every five letters, other digits, a long enough beginning, or whole words of it."""
+    words, of_choice = (" ".join(re.findall(r"[^\W_]+", text)) for text in (typed, choice))
+    letters = re.sub(r"[\d ]", "", words)
+    if len(words) > 2 and (f" {words} " in f" {of_choice} " or (len(words) > 3 and of_choice.startswith(words))):
+        return True
+    if len(letters) > 2 and letters == re.sub(r"[\d ]", "", of_choice):
+        return True
+    slips = 0 if len(typed) < 3 else max(1, len(typed) // 5)
+    return abs(len(typed) - len(choice)) <= slips and _edits(typed, choice) <= slips
+
+
+def _edits(first: str, second: str) -> int:
+    """How many letters must be added, dropped, replaced or swapped with a neighbour."""
+    rows = [list(range(len(second) + 1))]
+    for i, a in enumerate(first, 1):
+        rows.append(row := [i])
+        for j, b in enumerate(second, 1):
+            row.append(min(rows[i - 1][j] + 1, row[j - 1] + 1, rows[i - 1][j - 1] + (a != b)))
+            if i > 1 and j > 1 and a == second[j - 2] and b == first[i - 2]:
+                row[j] = min(row[j], rows[i - 2][j - 2] + 1)
+    return rows[-1][-1]
 
 
 def listed(items: Iterable[str], most: int) -> str:

@@ -1,8 +1,9 @@
 """Saved state: each point's checkpoints, under its fingerprint.
 
 The file is text. A header line gives the format, the tally's fields and the number of lines; each further line holds
-one point, as a checksum and JSON. It is replaced in one step, and the copy before it is kept, so a file that is cut off
-or damaged anywhere costs only what came after that copy.
+one point, as a checksum and JSON. A point's tallies may go on after those fields, with some that its fingerprint fixes.
+The file is replaced in one step, and the copy before it is kept, so a file that is cut off or damaged anywhere costs
+only what came after that copy.
 """
 
 import contextlib
@@ -110,7 +111,8 @@ class State:
         for fingerprint, rows in points:
             saved = self._saved.setdefault(fingerprint, {})
             for frames, errors, precision, tally in rows:
-                whole = np.bincount(places, tally, len(self._fields)).astype(np.float64)
+                named = np.bincount(places, tally[: len(places)], len(self._fields))
+                whole = np.concatenate([named, tally[len(places) :]], dtype=np.float64)
                 saved[frames] = Checkpoint(frames, whole, errors, math.inf if precision is None else precision)
             self._lines[fingerprint] = self._line(fingerprint, saved)
         return len(points) == header["points"]

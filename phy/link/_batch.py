@@ -13,7 +13,7 @@ from phy.blocks.allocation._waterfilling import Waterfilling
 from phy.common._arrays import Real
 from phy.link._draws import Draws
 from phy.link._network import Network
-from phy.link._results import AT, FIELDS
+from phy.link._results import AT
 from phy.link._slots import lay_out
 from phy.link._system import Purpose, Setting, Streams, System
 from phy.link._tally import Tally
@@ -31,7 +31,7 @@ class Sampler:
 
     system: System
     settings: tuple[Setting, ...]
-    measures: tuple[Measure, ...]  # one for each setting
+    measures: tuple[Measure, ...]  # one for each setting, all with the same `outputs`
 
     def __call__(self, points: Sequence[int], streams: Streams, frames: int) -> Real:
         """The tallies [point, field] of one batch."""
@@ -48,7 +48,8 @@ class Batch:
 
     def run(self, settings: list[Setting], measures: list[Measure]) -> Real:
         system, frames = self._system, self._draws.frames
-        tallies = np.zeros((len(settings), len(FIELDS)))
+        at = AT | {name: place for place, name in enumerate(measures[0].outputs.fields, len(AT))}
+        tallies = np.zeros((len(settings), len(at)))
         tallies[:, AT["frames"]], tallies[:, AT["samples"]] = frames, frames // system.block
         scored = set() if system.modulates else self._score_together(settings, tallies)
         for point, (setting, measure) in enumerate(zip(settings, measures)):
@@ -58,7 +59,7 @@ class Batch:
                 tally, _ = self._measure(setting, measure)
             else:
                 continue
-            tallies[point, [AT[name] for name in tally]] = list(tally.values())
+            tallies[point, [at[name] for name in tally]] = list(tally.values())
         return tallies
 
     def _score_together(self, settings: list[Setting], tallies: Real) -> set[int]:

@@ -1,6 +1,7 @@
 """From a plan to what runs. Each part is built in turn, and refuses what it cannot work with."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -13,12 +14,15 @@ from phy.blocks.impairments._impairment import ImpairmentView, Radio
 from phy.blocks.relay_selection._rule import RelaySelectionView
 from phy.blocks.schemes._scheme import Scheme, SchemeView
 from phy.common._errors import InputError
+from phy.link._estimators import OfExperiment
 from phy.link._importance_limits import obstacle, obstacle_in_keys, refuse
 from phy.link._matrix_limits import build_matrix, check_matrix_keys
 from phy.link._network_limits import check_network, check_topology
 from phy.link._plan import Plan
 from phy.link._system import Setting, System
+from phy.link.measures._own import OwnMeasure
 from phy.parts._part import Context
+from phy.parts._trial import TrialView
 
 
 def build_system(plan: Plan, context: Context) -> System:
@@ -74,6 +78,43 @@ def build_setting(plan: Plan, context: Context, system: System) -> Setting:
     if plan.versus is None:
         return setting
     return replace(setting, baseline=replace(setting, rule=plan.versus.build(view, context)))
+
+
+def build_outputs(
+    plan: Plan, context: Context, system: System, setting: Setting, is_taken: Callable[[str], bool]
+) -> Plan:
+    """The plan whose measure knows the columns that a user's function returns. `is_taken` tests a column's name.
+
+    An experiment replaces the measure and the estimator. Its system is the default one, and is never drawn.
+    """
+    if not (own := plan.experiment or (plan.measure if isinstance(plan.measure, OwnMeasure) else None)):
+        return plan
+    measure = own.with_outputs(trial_view(system, setting), context, is_taken)
+    outputs = measure.outputs
+    if plan.target_errors and not measure.counts_errors:
+        raise own.own.refusal(
+            f"returns {outputs.names[0]!r} first, which is not boolean, so target_errors has nothing to count; "
+            "put a boolean array first, or use target_precision"
+        )
+    if plan.experiment:
+        context.cells = {name: context.cells[name] for name in ("snr_db", "power_from", "frames")}
+    context.cells["own_columns"] = " ".join(outputs.columns) or None
+    context.digests.append(" ".join(outputs.columns))
+    return replace(plan, measure=measure, estimator=OfExperiment() if plan.experiment else plan.estimator)
+
+
+def trial_view(system: System, setting: Setting) -> TrialView:
+    return TrialView(
+        subcarriers=system.subcarriers,
+        selected=system.selected or min(4, system.subcarriers - system.scheme.complementary),
+        samples=system.subcarriers + system.prefix,
+        relays=system.topology.relays,
+        links=system.hops + system.topology.direct_link,
+        scored=system.scored,
+        one_tap=system.matrix is None,
+        power=setting.power,
+        scheme=system.scheme,
+    )
 
 
 def _radio(plan: Plan, context: Context) -> Radio:

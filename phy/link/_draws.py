@@ -28,6 +28,10 @@ class LinkDraws:
         self._frames, self._channels = frames, frames * candidates
         self._pilot_noise: dict[int, list[Complex]] = {}  # by purpose
 
+    def rng(self, purpose: int, antenna: int = 0) -> np.random.Generator:
+        """A new generator at the start of a receive antenna's stream."""
+        return self._streams(purpose + Purpose.ANTENNA * antenna)
+
     def _per_pair(self, purpose: int, draw: Callable[[np.random.Generator, int], T]) -> list[T]:
         """For each pair of antennas, with all receive antennas for one transmit antenna and then for the next."""
         pairs = np.ndindex(self._system.scheme.antennas, self._system.radio.antennas)
@@ -36,8 +40,7 @@ class LinkDraws:
 
     def _normals(self, purpose: int, shape: tuple[int, int], dtype: type = np.complex128) -> list[Complex]:
         """For each receive antenna."""
-        streams = (self._streams(purpose + Purpose.ANTENNA * r) for r in range(self._system.radio.antennas))
-        return [complex_normal(rng, shape, dtype) for rng in streams]
+        return [complex_normal(self.rng(purpose, r), shape, dtype) for r in range(self._system.radio.antennas)]
 
     @cached_property
     def channels(self) -> list[Channel]:

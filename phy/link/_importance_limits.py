@@ -37,6 +37,7 @@ def obstacle_in_keys(plan: Plan) -> str | None:
     """The first key that is not covered, as the user would write it."""
     detector = plan.detector
     covered: dict[str, tuple[Part | None, bool]] = {
+        "measure": (plan.measure, not isinstance(plan.measure, OwnPart)),
         "versus": (plan.versus, plan.versus is None),
         "code": (plan.code, not plan.code.coded),
         "csi": (plan.csi, plan.csi.perfect),
@@ -52,7 +53,7 @@ def obstacle_in_keys(plan: Plan) -> str | None:
         return 'selected = "auto"'
     if plan.domain == "time":
         return 'domain = "time"'
-    return next((f"{each.name} = {getattr(each, each.name):g}" for each in plan.impairments if each.acts), None)
+    return next((str(each) for each in plan.impairments if each.acts), None)
 
 
 def obstacle(plan: Plan, system: System, setting: Setting) -> str | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -18,17 +18,18 @@ from phy.kernels._jit import kernel
 from phy.link._draws import LinkDraws
 from phy.link._routing import ChannelState
 from phy.link._slots import Layout
-from phy.link._system import Setting, System
+from phy.link._system import Purpose, Setting, System
 from phy.link._transceiver import grid_of, observe, on_slots, phases_of, symbols_of
 
 _SINGLE_PRECISION_SNR = 1e8  # below 80 dB, rounding to 24 bits stays 50 dB and more under the noise
 
 
-def arrive(system: System, signal: Signal, channel: Channel, noise: Complex) -> Complex:
-    """The samples [frame, prefix + N] at one antenna."""
-    samples = channel._carry(signal)
+def arrive(system: System, samples: Complex, noise: Complex, rng: Callable[[], np.random.Generator]) -> Complex:
+    """The samples [frame, prefix + N] at one antenna, from the channel's output. A user's stage gets `rng`."""
     for stage in system.radio.receive:
         samples = stage(samples, system.prefix)
+    if system.radio.last_stage:
+        samples = system.radio.last_stage(rng(), samples)
     samples += noise
     return samples
 
@@ -125,21 +126,37 @@ class Link:
         assert state
         dtype = np.complex64 if setting.power * self.true_gains.peak < _SINGLE_PRECISION_SNR else np.complex128
         before = None
-        if system.prefix < self.draws.model.taps - 1:
+        if self._hears_preceding:
             before = Signal(grid_of(system, setting, layout, hop, preceding().astype(dtype)), system.prefix)
         grid = grid_of(system, setting, layout, hop, symbols.astype(dtype))
-        signal = Signal(grid, system.prefix, before, unused=system.prefix)
-        antennas = zip(state.true, self.draws.sample_noise)
-        grids = [self._through(signal, layout.channel(channel), noise[layout.places]) for channel, noise in antennas]
+        signal = Signal(grid, system.prefix, before, self._unused_samples)
+        grids = [self._through(signal, layout.channel(channel), antenna) for antenna, channel in enumerate(state.true)]
         return on_slots(layout, hop, grids, state.detecting)
 
-    def _through(self, signal: Signal, channel: Channel, noise: Complex) -> Complex:
+    @property
+    def _unused_samples(self) -> int:
+        """The receiver drops the prefix, but a user's stage may look at it."""
+        return 0 if self.system.radio.last_stage else self.system.prefix
+
+    @property
+    def _hears_preceding(self) -> bool:
+        """Whether echoes of the frame before reach a sample that is used."""
+        return self._unused_samples < self.draws.model.taps - 1
+
+    def _stage_rng(self, antenna: int) -> np.random.Generator:
+        """With `auto`, the frames of each S go through a user's stage on their own, and need other numbers."""
+        rng = self.draws.rng(Purpose.IMPAIRMENT, antenna)
+        return rng if self.layout.frames is None else rng.spawn(self.layout.gains.selected)[-1]
+
+    def _through(self, signal: Signal, channel: Channel, antenna: int) -> Complex:
         """The subcarriers [frame, N] that one antenna receives."""
         from scipy import fft
 
-        radio = self.system.radio
-        if signal.before is not None or radio.receive or type(channel) is not Channel or not channel._few_taps:
-            return ofdm_demodulate(arrive(self.system, signal, channel, noise), signal.prefix)
+        radio, noise = self.system.radio, self.draws.sample_noise[antenna][self.layout.places]
+        stages = radio.receive or radio.last_stage
+        if signal.before is not None or stages or type(channel) is not Channel or not channel._few_taps:
+            samples = arrive(self.system, channel._carry(signal), noise, partial(self._stage_rng, antenna))
+            return ofdm_demodulate(samples, signal.prefix)
         samples = fft.ifft(signal.grid, norm="ortho", overwrite_x=radio.antennas == 1)
         propagate(samples, signal.prefix, channel.taps, noise)  # the same steps, all in one array
         return np.asarray(fft.fft(samples, norm="ortho", overwrite_x=True))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from phy.blocks.impairments._offset import shift_frequency
 from phy.blocks.schemes._grouped import Grouped
 from phy.common._arrays import Complex, Int
 from phy.kernels._jit import kernel
-from phy.link._link import Link
+from phy.link._link import Link, arrive
 from phy.link._system import MatrixModel, Setting
 from phy.link._transceiver import observe
 
@@ -60,16 +60,14 @@ class MatrixLink(Link):
         """The received subcarriers [antenna, frame, N], by way of the time samples."""
         system, prefix = self.system, self.system.prefix
         before: list[Signal | None] = [None] * len(grids)
-        if prefix < self.draws.model.taps - 1:
+        if self._hears_preceding:
             before = [Signal(grid, prefix) for grid in self._grids(setting, self.preceding_symbols(setting, self.hop))]
-        signals, y = [Signal(grid, prefix, old, unused=prefix) for grid, old in zip(grids, before)], []
-        for channels, noise in zip(self._true.channels, self.draws.sample_noise):
+        signals, y = [Signal(grid, prefix, old, self._unused_samples) for grid, old in zip(grids, before)], []
+        for antenna, (channels, noise) in enumerate(zip(self._true.channels, self.draws.sample_noise)):
             samples = channels[0]._carry(signals[0])
             for channel, signal in zip(channels[1:], signals[1:]):
                 samples += channel._carry(signal)
-            for stage in system.radio.receive:
-                samples = stage(samples, prefix)
-            samples += noise
+            samples = arrive(system, samples, noise, partial(self._stage_rng, antenna))
             if self._model.known_offset:  # this factor of H is unitary, so undoing it leaves the noise white
                 samples = shift_frequency(samples, -self._model.known_offset, prefix)
             y.append(ofdm_demodulate(samples, prefix))

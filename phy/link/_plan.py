@@ -30,17 +30,21 @@ from phy.blocks.waveforms._waveform import Waveform
 from phy.common._errors import InputError
 from phy.link._codes import CODES, CodePart
 from phy.link._estimators import ESTIMATORS, Estimator
+from phy.link._experiment import Experiment
 from phy.link._topology import MOST_HOPS, MOST_RELAYS, Topology
 from phy.link.measures import MEASURES
 from phy.link.measures._measure import Measure
+from phy.link.measures._own import OwnMeasure
 from phy.link.relaying import PROTOCOLS
 from phy.link.relaying._protocol import Relaying
-from phy.parts._kinds import Flag, Number, OneOf, Whole
+from phy.parts._kinds import Flag, Label, Number, OneOf, Whole
 from phy.parts._part import Choice, LinkTraits, OwnPart, Part, When, every, key
 
 MOST_SUBCARRIERS = 65536
 # Columns beside the keys: which of snr_db and ebn0_db was given, N after `exclude`, and the transmissions of a frame.
-FACTS = ("power_from", "used_subcarriers", "time_slots")
+FACTS: tuple[str, ...] = ("power_from", "used_subcarriers", "time_slots")
+FACTS += ("parameters", "own_columns")  # they list the columns that come from the user's functions
+EXPERIMENT_KEYS = ("experiment", "snr_db", "frames", "target_errors", "target_precision", "seed", "label")
 _MANY, _SNR, _GAIN, _LEVEL = Whole(1, 10**15), Number(-100, 300), Number(-200, 200), Number(-300, 300)
 _SHARE = Number(0, 1, above=True, below=True)
 
@@ -88,7 +92,7 @@ class Plan(Part):
     )
     measure: Measure = key(
         "link",
-        Choice(MEASURES),
+        Choice(MEASURES, OwnMeasure),
         "What to compute: error rates (`link`), capacity, outage probability, mutual information or PAPR.",
     )
     versus: Rule | None = key(
@@ -210,6 +214,13 @@ class Plan(Part):
         "How the receivers separate the symbols. For a waveform other than `ofdm` the default is `mmse`.",
         when=_EQUALIZED,
     )
+    experiment: Experiment | None = key(
+        None,
+        Choice([], Experiment),
+        "Takes the place of the whole link. Only `snr_db`, `frames`, the targets, `seed` and `label` then apply.",
+        absent="built-in link",
+    )
+    label: str | None = key(None, Label(), "The name of the curve in legends and in `compare`.", role="run")
 
     @property
     def matrix_cause(self) -> str | None:

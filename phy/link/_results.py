@@ -6,9 +6,12 @@ from typing import Any
 import numpy as np
 
 from phy.common._arrays import Real
+from phy.link._outputs import OWN, Outputs
 from phy.link._tally import ColumnSet
 from phy.link.measures import MEASURES
+from phy.link.measures._bit_counts import BitCounts
 from phy.link.measures._capacity import Scores
+from phy.link.measures._errors import Errors
 from phy.link.measures._measure import Measure
 from phy.link.measures._symbol_errors import SymbolErrors
 from phy.link.measures._versus import Versus
@@ -20,6 +23,7 @@ _MEASURES = {measure.name: measure for measure in MEASURES}
 FIELDS = ("frames", "samples", *dict.fromkeys(name for column_set in _COLUMN_SETS for name in column_set.fields))
 AT = {name: place for place, name in enumerate(FIELDS)}
 COLUMNS = tuple(dict.fromkeys(column for column_set in _COLUMN_SETS for column in column_set.columns))
+THEORY = ("capacity_theory", "outage_theory", "ber_theory", "ber_bound")
 COUNTS = {"frames", *(column for column_set in _COLUMN_SETS for column in column_set.whole)}
 
 
@@ -28,24 +32,29 @@ class _Named:
         self._tallies = tallies
 
     def __getitem__(self, name: str) -> Real:
-        return self._tallies[..., AT[name]]
+        return self._tallies[..., slice(len(FIELDS), None) if name == OWN else AT[name]]
 
 
 def _column_sets(row: Mapping[str, Any]) -> tuple[type[ColumnSet], ...]:
     """Those that fill this row."""
+    if row.get("experiment"):
+        return (BitCounts,)
     if row.get("estimator") == "importance":
         return (WeightedOutage if row.get("measure") == "outage" else Weighted,)
-    return (Scores, _MEASURES[row["measure"]], SymbolErrors, *((Versus,) if row.get("versus") else ()))
+    measure = Errors if row.get("own_columns") else _MEASURES[row["measure"]]
+    return (Scores, measure, SymbolErrors, *((Versus,) if row.get("versus") else ()))
 
 
-def derive(keys: Sequence[Mapping[str, Any]], tallies: Real) -> list[dict[str, Any]]:
+def derive(keys: Sequence[Mapping[str, Any]], tallies: Sequence[Real] | Real) -> list[dict[str, Any]]:
     """The result cells for each point's keys and tally [point, field]. None is an empty cell."""
-    groups: dict[tuple[type[ColumnSet], ...], list[int]] = {}
+    groups: dict[tuple[tuple[type[ColumnSet], ...], Outputs], list[int]] = {}
     for i, row in enumerate(keys):
-        groups.setdefault(_column_sets(row), []).append(i)
+        groups.setdefault((_column_sets(row), Outputs.of_row(row)), []).append(i)
     results: list[dict[str, Any]] = [{} for _ in keys]
-    for column_sets, places in groups.items():
-        for column, values in _columns(column_sets, [keys[i] for i in places], _Named(tallies[places])).items():
+    for (column_sets, outputs), places in groups.items():
+        sums = _Named(np.array([tallies[i] for i in places]))
+        columns = _columns(column_sets, [keys[i] for i in places], sums) | outputs.derive(sums["frames"], sums[OWN])
+        for column, values in columns.items():
             for i, value in zip(places, values.tolist()):
                 results[i][column] = None if value != value else int(value) if column in COUNTS else value
     return results
@@ -67,7 +76,7 @@ def restore(row: Mapping[str, Any]) -> Real:
     for column_set in _column_sets(filled) if sums["frames"] else ():
         worked_out = column_set.restore(filled, sums["samples"])
         sums |= {name: worked_out[name] if name in worked_out else filled[name] for name in column_set.fields}
-    return np.array([sums.get(name, 0.0) for name in FIELDS], float)
+    return np.array([sums.get(name, 0.0) for name in FIELDS] + Outputs.of_row(row).restore(filled), float)
 
 
 def progress(

@@ -39,6 +39,8 @@ class Purpose(IntEnum):
     PHASES = 13
     WEIGHTED = 15  # all that importance sampling draws
     PRECEDING_NOISE = 17
+    IMPAIRMENT = 101  # these two are handed to a user's function
+    MEASURE = 103
     TRAINING = 1000  # added to any of these, so that no run ever sees what was trained on
     ANTENNA = 2000
     TRANSMIT_ANTENNA = 64 * ANTENNA

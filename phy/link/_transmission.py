@@ -47,6 +47,11 @@ class Transmission:
             others = snrs[0]
         return snrs
 
+    def hop_powers(self) -> list[Real]:
+        """What each hop's transmitter spends on the slots for the source's pattern, [hop][slot, frame]."""
+        route, powers = self.network.hops, [p for p in self.powers if p is not None]
+        return self.system.relaying.hop_powers(route[0].true_gains.values, self._relays(route), powers)
+
     def _relays(self, route: list[Link]) -> list["_Relay"]:
         return [_Relay(self, link) for link in route[1:]]
 

@@ -130,6 +130,20 @@ class Text(Kind):
         return str(text)
 
 
+class Label(Text):
+    def is_one(self, given: Iterable[Any]) -> bool:
+        return True
+
+    def describe(self) -> str:
+        return "one piece of text"
+
+    def parse(self, value: Any) -> Any:
+        return super().parse(str(value).strip() if isinstance(value, str | numbers.Real) else None)
+
+    def refusal(self, key: str, value: Any) -> InputError:
+        return InputError(f"{super().refusal(key, value)}; to name several curves, give each case its {key}")
+
+
 class Location(NamedTuple):
     """A path as it was typed, which the results show, and as it is opened."""
 

@@ -1,7 +1,8 @@
 """A user's function in the place of a part: its name, and errors that say what was expected of it."""
 
+import copy
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from phy.common._arrays import without_tensors
 from phy.common._errors import InputError
 from phy.parts._digest import is_library
 from phy.parts._function import Function
+from phy.parts._parameters import Value, parameters_of
 
 
 def name_of(thing: Any) -> str:
@@ -22,6 +24,17 @@ def name_of(thing: Any) -> str:
 class Own:
     def __init__(self, key: str, signature: str, thing: Any, name: str) -> None:
         self.key, self.signature, self.function, self.name = key, signature, Function(thing), name
+        self.defaults = parameters_of(thing, taken=signature.count(",") + 1)
+        self.arguments: dict[str, Value] = {}  # the parameters that a point sets to something else
+
+    def with_arguments(self, values: Mapping[str, Any]) -> "Own":
+        """The same function, called with those of the values for which it has a parameter."""
+        bound = copy.copy(self)
+        changed = {name: default for name, default in self.defaults.items() if values.get(name, default) != default}
+        bound.arguments = {
+            name: float(values[name]) if type(changed[name]) is float else values[name] for name in changed
+        }
+        return bound
 
     @property
     def thing(self) -> Any:
@@ -32,7 +45,7 @@ class Own:
 
     def call(self, *arguments: Any, function: Callable[..., Any] | None = None) -> Any:
         try:
-            return without_tensors((function or self.thing)(*arguments))
+            return without_tensors(function(*arguments) if function else self.thing(*arguments, **self.arguments))
         except MemoryError:
             raise
         except (Exception, SystemExit) as error:

@@ -13,6 +13,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, ClassVar, Literal, Protocol, TypeVar, cast
 
+from phy.common._errors import InputError
 from phy.parts._kinds import Kind, OneOf, squeezed
 from phy.parts._own import Own
 from phy.parts._trial import Trial, TrialView
@@ -108,6 +109,9 @@ class OwnPart(Part):
     def accepts(cls, value: Any) -> bool:
         return callable(value) and not isinstance(value, type)
 
+    def __str__(self) -> str:
+        return f'"{self.own.name}"'
+
     def trial(self, view: TrialView) -> Trial:
         """The call with fixed inputs that shows how the function behaves at this point."""
         raise NotImplementedError
@@ -126,10 +130,15 @@ class Choice(OneOf):
             {other: part.name for part in parts for other in part.spellings},
         )
 
+    def describe(self) -> str:
+        return super().describe() or "a function of your own"
+
+    def refusal(self, key: str, value: Any) -> InputError:
+        return super().refusal(key, value) if self.parts else Kind.refusal(self, key, value)
+
     def _hint(self, text: str) -> str:
         meant = [name for name, part in self.parts.items() if squeezed(text) in map(squeezed, part.mistaken)]
-        hint = f"; did you mean {meant[0]!r}?" if meant else super()._hint(text)
-        return hint or ("; a function of your own needs --with FILE.py" if self.own else "")
+        return f"; did you mean {meant[0]!r}?" if meant else super()._hint(text)
 
 
 def _per_class(function: Callable[[type[Part]], T]) -> Callable[[type[Part]], T]:

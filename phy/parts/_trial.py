@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from phy.common._arrays import Real
 from phy.common._errors import InputError
@@ -20,6 +21,10 @@ from phy.parts._own import Own
 ROW_DEPENDENCE = (
     "gives a row another result when the other rows of the batch change, so its results are not those of your rule; "
     "sum and normalise along the last axis only, as in x.sum(axis=1, keepdims=True)"
+)
+IGNORES_RNG = (
+    "ignores `rng`, so all hops, antennas, batches and seeds get the same random numbers, and the results are wrong; "
+    "draw from `rng`, as in rng.normal(…) or rng.integers(…)"
 )
 
 
@@ -31,6 +36,9 @@ class TrialView:
     selected: int  # with selected = "auto", one of the values that it may take
     samples: int  # of a frame, with its cyclic prefix
     relays: int
+    links: int  # the hops, and the direct link
+    scored: bool  # whether slots have powers and an end-to-end SNR
+    one_tap: bool  # whether each slot has one gain, as y = h·x + noise
     power: float
     scheme: Any  # a `Scheme`, which is defined in a higher layer
 
@@ -64,6 +72,11 @@ class Trial:
     def matches(self, record: str) -> bool:
         """Whether the function still behaves as recorded."""
         return record == UNCHECKED or agree(self.record(), record)
+
+
+def ignores_rng(first: NDArray[Any], with_other_rng: NDArray[Any]) -> bool:
+    """Whether outputs [frame, …] look random, and yet are the same for another `rng`."""
+    return np.array_equal(first, with_other_rng) and bool((first != first[0]).any())
 
 
 def fixed_rng() -> np.random.RandomState:

@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from phy.engine._work import stream
 from phy.link._draws import Draws
 from phy.link._link import arrive
 from phy.link._modem import Modem
+from phy.link._system import Purpose
 from phy.parts._kinds import Location
 from phy.recording._packets import packet_count, packets
 from phy.recording._sigmf import Writer, check_sample_rate
@@ -84,13 +85,23 @@ def record(point: Point, payload_path: Path, folder: Path) -> tuple[int, int]:
         if isinstance(system.scheme, Codebook):
             with drafts[CODEBOOK].open("wb") as copy:
                 np.save(copy, system.scheme.book.given)
-        keys = {key: value for key, value in point.keys.items() if value is not None and key not in STOP_KEYS}
+        keys = _keys(point)
         manifest = {"format": FORMAT, "version": __version__, "bytes": len(payload), "crc32": zlib.crc32(payload)}
         drafts[MANIFEST].write_text(json.dumps(manifest | {"frames": len(packet_of), "keys": keys}, indent=2) + "\n")
     return len(packet_of), packet_count(len(payload))
 
 
+def _keys(point: Point) -> dict[str, Any]:
+    """Of the parameters of the user's functions, `decode` can take only those of the functions that it calls."""
+    receiving = [point.functions[key] for key in ("allocation", "selection", "detector") if key in point.functions]
+    called = {name for tried in receiving for name in tried.trial.own.defaults}
+    left_out = {*STOP_KEYS, *(point.keys["parameters"] or "").split()} - called
+    return {key: value for key, value in point.keys.items() if value is not None and key not in left_out}
+
+
 def _check(point: Point) -> None:
+    if point.plan.experiment:
+        raise InputError("record sends packets through the built-in link, so it cannot take an experiment")
     if point.system.code is not None:
         raise InputError('record sends uncoded packets; use --set code=none in place of code = "ldpc"')
     if cause := point.system.beyond_one_relay:
@@ -143,7 +154,8 @@ def _send(point: Point, payload: bytes) -> Iterator[_Chunk]:
             grid = modem.grid(hop, frames)
             signal = Signal(grid, system.prefix, Signal(np.concatenate([last[hop], grid[:-1]]), system.prefix))
             channel, noise = link.channels[0]._take(np.arange(used)), link.sample_noise[0][:used]
-            waveforms += [signal.samples, arrive(system, signal, channel, noise)]
+            received = arrive(system, channel._carry(signal), noise, partial(link.rng, Purpose.IMPAIRMENT))
+            waveforms += [signal.samples, received]
             last[hop] = grid[-1:]
             frames = modem.demodulate(hop, waveforms[-1]) if hop + 1 < system.hops else frames
         yield _Chunk(responses[:used], waveforms, np.array(numbers))

@@ -13,7 +13,7 @@ from phy.common._errors import InputError, SimulationWarning
 from phy.common._files import replacing
 from phy.common._text import printable, shown
 from phy.report._csv import _cell
-from phy.report._curves import PROBABILITIES, Curve, column_name, curve, numbers
+from phy.report._curves import Curve, column_name, curve, is_probability, numbers
 from phy.report._differences import grouped, is_number, power_key, split, with_defaults
 from phy.report._outside import PLACE, part
 from phy.report._table import Row, cell_text
@@ -28,7 +28,7 @@ def compare(rows: Sequence[Row], spelling: str, level: Any) -> list[Row]:
     column = column_name(spelling, "the level's column", rows)
     if column in POWER_KEYS:
         raise InputError(f"compare finds the {column} at which a result reaches a level; give that, as in ber=1e-4")
-    level = _level(column, level)
+    level = _level(column, level, is_probability(column, rows))
     if not any(is_number(row.get(column)) for row in rows):
         raise InputError(f"no row has a number for {column}; choose another column")
     power = power_key(rows)
@@ -72,14 +72,14 @@ def write(path: Path, found: Sequence[Row]) -> None:
         csv.writer(file, lineterminator="\n").writerows(map(_cell, line) for line in lines)
 
 
-def _level(column: str, given: Any) -> float:
+def _level(column: str, given: Any, probability: bool) -> float:
     try:
         level = float(given.replace("−", "-") if isinstance(given, str) else given)
     except (TypeError, ValueError):
         level = np.nan
     if isinstance(given, bool) or not np.isfinite(level):
         raise InputError(f"{column} = {shown(given)}, but the level must be one number")
-    if column in PROBABILITIES and not 0 < level < 1:
+    if probability and not 0 < level < 1:
         raise InputError(f"{column} = {level:g}, but the level must be between 0 and 1, as in 1e-4")
     return level
 
@@ -88,11 +88,12 @@ def _read(points: Sequence[Row], power: str, column: str, level: float) -> tuple
     """Where one curve reaches the level, and what the user must know of that."""
     if not points:
         return {}, f"it has no {column}"
+    probability = is_probability(column, points)
     data, snr_db = curve(points, power, column), numbers(points, "snr_db")
 
     def above(values: Real) -> Real:
         """NaN where no error was seen."""
-        return np.log(np.where(values > 0, values, np.nan) / level) if column in PROBABILITIES else values - level
+        return np.log(np.where(values > 0, values, np.nan) / level) if probability else values - level
 
     def at(place: float, values: Real) -> float | None:
         ends = values[int(np.floor(place))], values[int(np.ceil(place))]
@@ -100,7 +101,7 @@ def _read(points: Sequence[Row], power: str, column: str, level: float) -> tuple
 
     places = _crossings(above(data.y))
     if not len(places):
-        if column in PROBABILITIES and (data.y == 0).any() and (data.y > level).any():
+        if probability and (data.y == 0).any() and (data.y > level).any():
             return {}, f"{column} passes {level:g} only at a point without errors; run more frames, or finer steps"
         span = f"{np.nanmin(data.y):.3g} to {np.nanmax(data.y):.3g}"
         return {}, f"{column} does not cross {level:g} (it spans {span}); widen the sweep"

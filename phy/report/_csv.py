@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,21 +11,29 @@ from typing import Any
 from phy.common._errors import InputError
 from phy.common._files import read_text, replacing
 from phy.common._text import shown
-from phy.parts._part import Choice
-from phy.report._table import COLUMNS, FORMAT, RESULT_COLUMNS, WHOLE_COLUMNS, Row, cell_text
-from phy.scenario._keys import DEFAULTS, KEYS, TEXT_KEYS, WHOLE_KEYS, parse
+from phy.report._table import COLUMNS, FORMAT, RESULT_COLUMNS, WHOLE_COLUMNS, Row, all_columns, cell_text, declared
+from phy.scenario._keys import DEFAULTS, OWN_KEYS, TEXT_KEYS, WHOLE_KEYS, parse
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")  # text that a spreadsheet would run gets an apostrophe in front
-_OWN = tuple(name for name, key in KEYS.items() if isinstance(key.kind, Choice) and key.kind.own)  # any name may stand
-_TEXT = (*TEXT_KEYS, *_OWN, "stop", "power_from", "fingerprint", "behaviour", "version")
+_TEXT = (
+    *TEXT_KEYS,
+    *OWN_KEYS,
+    "parameters",
+    "own_columns",
+    "stop",
+    "power_from",
+    "fingerprint",
+    "behaviour",
+    "version",
+)
 _WHOLE = (*WHOLE_COLUMNS, *WHOLE_KEYS)
 
 
 def write_results(path: Path, rows: Sequence[Row]) -> None:
     with replacing(path) as draft, draft.open("w", encoding="utf-8", errors="replace", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(COLUMNS)
-        writer.writerows([_cell(row[column]) for column in COLUMNS] for row in rows)
+        writer.writerow(columns := all_columns(rows))
+        writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
 
 
 def _cell(value: Any) -> str:
@@ -49,7 +58,12 @@ def read_results(path: Path) -> list[Row]:
         raise InputError(f"{path}: line {skipped + reader.line_num}: {error}") from None
     if not rows:
         raise InputError(f"{path}: has no rows")
-    return rows
+    lower = {name.lower() for name in all_columns(rows) if not name.islower()}  # empty, in rows that do not list them
+    return (
+        [{name: cell for name, cell in row.items() if cell is not None or name not in lower} for row in rows]
+        if lower
+        else rows
+    )
 
 
 def _row(header: list[str], cells: list[str]) -> Row:
@@ -61,7 +75,22 @@ def _row(header: list[str], cells: list[str]) -> Row:
     row = dict.fromkeys(COLUMNS) | {name: _value(name, text) for name, text in texts.items()}
     if row["snr_db"] is None or row["frames"] is None:
         raise InputError("snr_db or frames is empty")
-    return row | {name: _own_value(cell.strip()) for name, cell in zip(header, cells) if name and name not in COLUMNS}
+    others = {name: cell.strip() for name, cell in zip(header, cells) if name and name not in COLUMNS}
+    row |= {name: _parameter(others.pop(name.lower(), "")) for name in declared([row], "parameters")}
+    row |= {n: _own_value(others.pop(n.lower(), "")) for n in declared([row], "own_columns") if n not in COLUMNS}
+    return row | {name: _own_value(text) for name, text in others.items()}
+
+
+def _parameter(text: str) -> Any:
+    """A cell of a parameter of the user's functions, which holds a number, a boolean or text."""
+    others = {"": None, "true": True, "false": False, "inf": math.inf, "-inf": -math.inf}
+    if (number := _own_value(text)) is not None:
+        return number
+    return others.get(text.lower(), _unescaped(text))
+
+
+def _unescaped(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
 def _own_value(text: str) -> float | None:
@@ -78,7 +107,7 @@ def _value(column: str, text: str) -> Any:
     if column in _WHOLE and re.fullmatch(r"\d{1,3}([.,]\d{3})+", text):
         raise InputError(f"{column} = {text} has a thousands separator; save the numbers without formatting")
     if column in _TEXT:
-        return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+        return _unescaped(text)
     if text.lower() in ("nan", "na", "n/a", "null"):
         return None
     if column == "seed" and " " in text:  # of merged runs

@@ -8,15 +8,16 @@ import numpy as np
 from phy.common._arrays import Real
 from phy.common._errors import InputError
 from phy.common._text import shown, suggestion
+from phy.link._outputs import Outputs
 from phy.link._statistics import Z95, rate_interval
 from phy.report._differences import is_number
-from phy.report._table import COLUMNS, KEY_COLUMNS, Row
+from phy.report._table import COLUMNS, Row, declared, key_columns
 
 _BOUNDED = ("ber", "ser", "fer", "outage")  # with columns for the ends of their intervals
 _SHARES = (*_BOUNDED, "hop1_ber", "index_ber", "bler", "starved", "papr_exceeded")  # counted in frames
 _ENDS = tuple(f"{column}_{end}" for column in _BOUNDED for end in ("low", "high"))
 PROBABILITIES = (*_SHARES, *_ENDS, "ber_theory", "ber_bound", "outage_theory")
-_NO_NUMBERS = ("stop", "fingerprint", "behaviour", "format", "version", "power_from")
+_NO_NUMBERS = ("stop", "fingerprint", "behaviour", "format", "version", "power_from", "parameters", "own_columns")
 
 
 class Curve(NamedTuple):
@@ -35,8 +36,8 @@ def column_name(spelling: Any, argument: str, rows: Sequence[Row] = ()) -> str:
     if not isinstance(spelling, str):
         raise InputError(f"{argument} = {shown(spelling)}, but it must be the name of a column")
     own = [name for name in {name: 0 for row in rows for name in row} if isinstance(name, str) and name not in COLUMNS]
-    left_out = (*_NO_NUMBERS, *(key for key in KEY_COLUMNS if argument != "x" and key != "snr_db"))
-    choices = [*(name for name in COLUMNS if name not in left_out), *own]
+    left_out = (*_NO_NUMBERS, *(key for key in key_columns(rows) if argument != "x" and key != "snr_db"))
+    choices = [name for name in (*COLUMNS, *own) if name not in left_out]
     for name in (spelling, spelling.strip().lower(), spelling.strip().lower().replace("-", "_")):
         if name in choices:
             return name
@@ -46,12 +47,21 @@ def column_name(spelling: Any, argument: str, rows: Sequence[Row] = ()) -> str:
 def usual_column(rows: Sequence[Row]) -> str:
     """What a run is most likely about."""
     measures = {row.get("measure") for row in rows}
+    if any(row.get("experiment") and row.get("ber") is not None for row in rows):
+        return "ber"
+    if own := declared(rows, "own_columns"):
+        return own[0]
     if measures == {"papr"}:
         return "papr_exceeded" if len({row.get("papr_threshold_db") for row in rows}) > 1 else "papr_db"
     if measures in ({"information"}, {"outage"}):
         return str(measures.pop())
     sent = measures == {"link"} or not any(row.get("capacity") is not None for row in rows)
     return "ber" if sent and any(row.get("ber") is not None for row in rows) else "capacity"
+
+
+def is_probability(column: str, rows: Sequence[Row]) -> bool:
+    """Whether it is one of ours, or the mean of booleans that a user's function returned."""
+    return column in PROBABILITIES or any(column in Outputs.of_row(row).booleans for row in rows)
 
 
 def numbers(rows: Sequence[Row], name: str) -> Real:

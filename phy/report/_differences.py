@@ -5,18 +5,22 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
-from phy.report._table import COLUMNS, KEY_COLUMNS, Row
+from phy.link._plan import EXPERIMENT_KEYS
+from phy.report._table import COLUMNS, Row, key_columns
 from phy.report._words import default
 from phy.scenario._keys import POWER_KEYS
 
 _SAMPLING_KEYS = ("seed", "target_errors", "target_precision")  # they change an estimate, not what is estimated
-_KEYS = tuple(key for key in dict.fromkeys((*KEY_COLUMNS, "label")) if key not in POWER_KEYS)
 _FOLLOWERS = ("cyclic_prefix", "file2", "variable", "axis", "selected")  # whose defaults follow from other keys
 # At their defaults these do nothing, like a key that is 0 or false.
 _IDLE_KEYS = (
     "detector", "domain", "code", "estimator", "patterns", "normalize", "holds", "rx_antennas", "csi_correlation",
     "relaying", "relays", "relay_selection", "nakagami_m",
 )  # fmt: skip
+
+
+def _keys(rows: Sequence[Row]) -> list[str]:
+    return [key for key in key_columns(rows) if key not in POWER_KEYS]
 
 
 def values(row: Row, keys: Sequence[str]) -> tuple[Any, ...]:
@@ -63,8 +67,11 @@ def power_key(rows: Sequence[Row]) -> str:
 def telling_keys(rows: Sequence[Row], besides: Sequence[str] = ()) -> list[str]:
     """The keys in which rows differ, if only by being empty in some, less those that follow from the others."""
     keys = []
-    for key in (power_key(rows), *_KEYS):
-        found = {row.get(key) for row in rows}
+    links = [
+        row for row in rows if not row.get("experiment")
+    ]  # an experiment lacks the link's keys, which says nothing
+    for key in (power_key(rows), *_keys(rows)):
+        found = {row.get(key) for row in (links if key in COLUMNS and key not in EXPERIMENT_KEYS else rows)}
         if len(found) > 1 and not all(is_idle(key, value) for value in found):
             keys.append(key)
     for key in _FOLLOWERS:
@@ -80,7 +87,7 @@ def fixed_keys(rows: Sequence[Row], always: Sequence[str]) -> list[str]:
     first = rows[0]
     moved = [
         key
-        for key in _KEYS
+        for key in _keys(rows)
         if key not in (*always, *_SAMPLING_KEYS, "measure", "versus", "label")
         and first.get(key) != default(key)
         and not (key in _FOLLOWERS and _may_follow(first, key))
@@ -103,7 +110,7 @@ def with_defaults(rows: Sequence[Row]) -> list[Row]:
     A key is mostly empty because another one makes it pointless. Where a row with the same other keys has it, that is
     not so: the file is older than the key, or the default is left out, as `classic` does with its detector.
     """
-    keys = [key for key in _KEYS if key not in _SAMPLING_KEYS and len({row.get(key) for row in rows}) > 1]
+    keys = [key for key in _keys(rows) if key not in _SAMPLING_KEYS and len({row.get(key) for row in rows}) > 1]
 
     @cache
     def having(key: str, others: tuple[str, ...]) -> set[tuple[Any, ...]]:
@@ -124,13 +131,13 @@ def swept_key(rows: Sequence[Row]) -> str:
     return power if power in keys or max(counts.values(), default=0) < 2 else max(counts, key=lambda key: counts[key])
 
 
-def split(rows: Sequence[Row], along: str) -> tuple[list[Row], list[str]]:
+def split(rows: Sequence[Row], along: str, besides: Sequence[str] = ()) -> tuple[list[Row], list[str]]:
     """The rows, and the columns that tell their curves apart, so that no curve has two points in one place.
 
     Where the keys do not suffice, it is the seed, the file (`results`), a column of the user's, or at last a `run`
-    number, which these rows then have.
+    number, which these rows then have. The keys `besides` may vary along a curve.
     """
-    keys = telling_keys(rows, besides=(along, *_SAMPLING_KEYS))
+    keys = telling_keys(rows, besides=(along, *besides, *_SAMPLING_KEYS))
     place = [power_key(rows) if along in POWER_KEYS else along]
     own = [name for name, value in rows[0].items() if name not in COLUMNS and isinstance(value, str | int)]
     if len(distinct(rows, place)) > 1:

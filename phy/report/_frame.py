@@ -10,7 +10,7 @@ from phy.common._errors import InputError
 from phy.common._text import printable
 from phy.report._differences import telling_keys, with_defaults
 from phy.report._summary import cell, main_columns
-from phy.report._table import COLUMNS, Row
+from phy.report._table import COLUMNS, Row, all_columns
 
 
 class _AnyFrame(type):
@@ -48,9 +48,10 @@ class Table(pd.DataFrame, metaclass=_AnyFrame):  # type: ignore[misc]
         try:
             rows = with_defaults(as_rows(self.loc[:, self.notna().any()]))
             columns = [name for name in main_columns(rows, telling_keys(rows)) if name in self.columns]
+            ours = all_columns(rows)
         except TypeError:  # cells that hold lists, or numbers turned into text
             return None
-        own = [name for name in self.columns if name not in COLUMNS]
+        own = [name for name in self.columns if name not in ours]
         digest = pd.DataFrame({name: [printable(cell(row, name)) for row in rows] for name in columns}, self.index)
         digest[own] = self[own]
         return digest
@@ -73,8 +74,9 @@ class WideTable(Table):
 
 def as_table(rows: Sequence[Row]) -> Table:
     """Every column, with NaN in the empty cells."""
-    cells = [[np.nan if (value := row.get(column)) is None else value for column in COLUMNS] for row in rows]
-    return Table(cells, columns=COLUMNS)
+    columns = all_columns(rows)
+    cells = [[np.nan if (value := row.get(column)) is None else value for column in columns] for row in rows]
+    return Table(cells, columns=columns)
 
 
 def as_rows(table: pd.DataFrame) -> list[Row]:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from phy.link._statistics import Z95
-from phy.report._curves import PROBABILITIES
+from phy.report._curves import is_probability
 from phy.report._differences import grouped, power_key, swept_key, with_defaults
-from phy.report._table import Row, cell_text
+from phy.report._table import Row, cell_text, declared
 from phy.scenario._keys import POWER_KEYS
 
 _MOST_LINES = 72  # unless there are more curves than that
@@ -40,14 +40,22 @@ def main_columns(rows: Sequence[Row], keys: Sequence[str], running: bool = False
 
     measures = {row.get("measure") for row in rows}
     outage = _OUTAGE if "outage" in measures else ()
+    own = _own_columns(rows)
     if running:
-        results = filled(*_RUNNING, *outage[:2]) or filled("information", "papr_db") or filled("capacity")
+        results = filled(*_RUNNING, *outage[:2], *own[:1]) or filled("information", "papr_db") or filled("capacity")
     else:
         results = filled(*_SENT, "fer", "goodput", *outage, "capacity")
         results += filled("capacity_se", "capacity_theory") if "capacity" in measures else []
         results += filled(*(column for mean in _MEANS for column in (mean, f"{mean}_se")), "papr_exceeded")
+        results = [*(column for column in results if column not in own), *own]
         results += ["stop"] if any(row.get("stop") != "frames" for row in rows) else []
     return [*(key for key in keys if key not in POWER_KEYS), power_key(rows), "frames", *results]
+
+
+def _own_columns(rows: Sequence[Row]) -> list[str]:
+    """The first few means that the user's functions returned, with their standard errors."""
+    own = declared(rows, "own_columns")
+    return [column for name in [name for name in own if f"{name}_se" in own][:4] for column in (name, f"{name}_se")]
 
 
 def cell(row: Row, column: str) -> str:
@@ -57,15 +65,16 @@ def cell(row: Row, column: str) -> str:
         return "-"
     if not isinstance(value, float):
         return cell_text(value)
-    if column in ("ber", "outage") and value == 0 and (high := row.get(f"{column}_high")):
+    own = declared([row], "own_columns")
+    if column in ("ber", "outage", *own) and value == 0 and (high := row.get(f"{column}_high")):
         return f"<{high:.1e}"
-    if column in PROBABILITIES:
+    if is_probability(column, [row]):
         return f"{value:.2e}" if value else "0"
     if column == "effective_errors":
         return f"{value:.0f}"
     if column.endswith("_se"):
         return f"{round(value, 14):.2g}"  # a ratio of a point to itself has only rounding errors
-    if column in (*_MEANS, "capacity", "capacity_theory", "goodput"):
+    if column in (*_MEANS, "capacity", "capacity_theory", "goodput", *own):
         return f"{value:#.4g}".rstrip(".")
     return f"{value:.12g}"
 

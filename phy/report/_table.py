@@ -1,12 +1,13 @@
 """The results table: a row a point, with its keys, its counts and what follows from them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from phy._version import __version__
 from phy.common._arrays import Real
 from phy.link import _results
 from phy.link._plan import FACTS
+from phy.link._results import THEORY as THEORY
 from phy.scenario._keys import FIRST_KEYS, KEYS
 
 FORMAT = 1
@@ -33,7 +34,6 @@ _RELEASED = (
     "fer_se", "effective_errors",
 )  # fmt: skip
 
-THEORY = ("capacity_theory", "outage_theory", "ber_theory", "ber_bound")
 COLUMNS = tuple(dict.fromkeys((*_RELEASED, *KEYS, *FACTS, *THEORY, *_results.COLUMNS, "behaviour")))
 KEY_COLUMNS = tuple(column for column in COLUMNS if column in KEYS and column not in ("frames", "ebn0_db"))
 RESULT_COLUMNS = tuple(column for column in COLUMNS if column in (*_results.COLUMNS, *THEORY))
@@ -41,9 +41,25 @@ WHOLE_COLUMNS = _results.COUNTS
 _GIVEN = (*KEYS, *FACTS, *THEORY, "stop", "fingerprint", "behaviour")
 
 
-def make_rows(given: Sequence[Mapping[str, Any]], tallies: Real) -> list[Row]:
+def declared(rows: Iterable[Mapping[str, Any]], column: str) -> list[str]:
+    """The user's columns that these rows list under `parameters` or `own_columns`."""
+    lists = dict.fromkeys(row.get(column) for row in rows)
+    return list(dict.fromkeys(name for names in lists if isinstance(names, str) for name in names.split()))
+
+
+def key_columns(rows: Sequence[Row]) -> tuple[str, ...]:
+    """Our keys, and the parameters of the user's functions."""
+    return (*KEY_COLUMNS, *declared(rows, "parameters"))
+
+
+def all_columns(rows: Sequence[Row]) -> list[str]:
+    """Ours, and after them the parameters and the results of the user's functions."""
+    return list(dict.fromkeys((*COLUMNS, *declared(rows, "parameters"), *declared(rows, "own_columns"))))
+
+
+def make_rows(given: Sequence[Mapping[str, Any]], tallies: Sequence[Real] | Real) -> list[Row]:
     """The rows for tallies [point, field]. `given` has each point's keys, `stop`, `fingerprint` and exact values."""
-    known = [{column: row.get(column) for column in _GIVEN} for row in given]
+    known = [{column: row.get(column) for column in (*_GIVEN, *declared([row], "parameters"))} for row in given]
     for row in known:
         row["ebn0_db"] = row["ebn0_db"] if row["power_from"] == "ebn0_db" else None
     empty = dict.fromkeys(COLUMNS) | {"format": FORMAT, "version": __version__}

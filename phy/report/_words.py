@@ -6,6 +6,7 @@ from typing import Any
 from phy.scenario._keys import KEYS, WHOLE_KEYS
 
 _POWERS = {"snr_db": "P/N0", "ebn0_db": "Eb/N0"}
+_UNNAMED = re.compile(r" words #\w+$|\.[A-Za-z]\w{1,3}$")  # a codebook that is known by its digest or its file
 _BITS = "summed bit/s/Hz"  # over the subcarriers, as in the paper
 _RESULTS = {  # words, and a unit
     "capacity": ("capacity", _BITS),
@@ -38,8 +39,10 @@ def phrase(key: str, value: Any) -> str:
     number = f"{value:.10g}" if isinstance(value, float) else str(value)
     if key in _POWERS:
         return f"{_POWERS[key]} = {number} dB"
+    if key == "label" or (key == "codebook" and value and not _UNNAMED.search(value)):
+        return str(value or "")
     if key not in KEYS:
-        return value if isinstance(value, str) else f"{key} = {number}"
+        return f"no {key}" if value is None else value if isinstance(value, str) else f"{key} = {number.lower()}"
     known = KEYS[key]
     if value is None or isinstance(value, bool):
         return known.label if value else known.absent or f"no {known.label}"

@@ -1,21 +1,25 @@
 """The users' functions of a run: their names in the results, their trials, and what the trials show."""
 
 import contextlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from phy.common._errors import InputError
+from phy.link._build import trial_view
 from phy.link._plan import Plan
 from phy.link._system import Setting, System
 from phy.parts._behaviour import UNCHECKED, agree
+from phy.parts._digest import digest_of
+from phy.parts._function import Function
 from phy.parts._own import Own
+from phy.parts._parameters import without_defaults
 from phy.parts._part import Choice
-from phy.parts._trial import Trial, TrialView
+from phy.parts._trial import Trial
 from phy.scenario._keys import KEYS
 
-_BUILT_IN = {name for key in KEYS.values() if isinstance(key.kind, Choice) for name in key.kind.parts}
 _UNCHECKED = "So an edit of a file or module that it uses may go unnoticed when a run is resumed or merged"
 
 
@@ -24,7 +28,7 @@ class Tried:
     """A function as one point uses it."""
 
     name: str  # as the results show it
-    digest: str
+    identity: tuple[Hashable, ...]  # for the fingerprint: its own name, its digest and its arguments
     trial: Trial
     record: str
 
@@ -35,22 +39,35 @@ class Functions:
         self._records: dict[Trial, str] = {}
         self._repeatable: dict[Own, bool] = {}
         self._alike: dict[tuple[str, str], list[Own]] = {}  # functions of one name and digest that behave differently
-        self._digests: dict[Own, str] = {}
-        self._names: dict[str, list[str]] = {}
+        self._places: dict[Function, int] = {}  # of each function among those
+        self._bound: dict[Hashable, Own] = {}
+        self._families: dict[tuple[Function, tuple[str, ...]], str] = {}
+        self._names: dict[str, list[tuple[Hashable, dict[Hashable, Hashable]]]] = {}
 
-    def tried(self, owns: Mapping[str, Own], plan: Plan, system: System, setting: Setting) -> dict[str, Tried]:
-        """Try the functions of a point, given by their keys."""
+    def with_arguments(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """A point's keys, with each function bound to the values of its parameters. Equal ones are one object."""
+        bound = {key: value.with_arguments(given) for key, value in given.items() if isinstance(value, Own)}
+        shared = {k: self._bound.setdefault((own.function, *own.arguments.items()), own) for k, own in bound.items()}
+        return {**given, **shared}
+
+    def tried(
+        self, owns: Mapping[str, Own], parameters: Mapping[str, Any], plan: Plan, system: System, setting: Setting
+    ) -> dict[str, Tried]:
+        """Try the functions of a point, given by their keys. Its row shows these `parameters`."""
         before = {own: own.function.digest for own in owns.values()}  # a call may change what a function holds
-        view, found = _view(system, setting), {}
+        view, found = trial_view(system, setting), {}
         for key, own in owns.items():
             kind = KEYS[key].kind
             assert isinstance(kind, Choice) and kind.own
             trial = kind.own(own=own).trial(view)
             if trial not in self._records:
                 self._records[trial] = self._record(trial, lambda: _send_some_frames(plan, system, setting))
-            if own not in self._digests:
-                self._digests[own] = before[own].text + "+" * self._place_among_alike(trial)
-            found[key] = Tried(self._name(own), self._digests[own], trial, self._records[trial])
+            if own.function not in self._places:
+                self._places[own.function] = self._place_among_alike(trial)
+            identity = (own.name, before[own].text + "+" * self._places[own.function], *sorted(own.arguments.items()))
+            number = self._number(own, parameters) + (own.name in kind.parts)
+            name = own.name if number == 1 else f"{own.name} ({number})"
+            found[key] = Tried(name, identity, trial, self._records[trial])
         return found
 
     def _record(self, trial: Trial, use: Callable[[], None]) -> str:
@@ -83,25 +100,27 @@ class Functions:
         alike = self._alike.setdefault((own.name, own.function.digest.text), [])
         for place, other in enumerate(alike):
             with contextlib.suppress(InputError):
-                record = self._records[trial]
-                if other.thing is own.thing or record == UNCHECKED or agree(replace(trial, own=other).record(), record):
+                record, same = self._records[trial], replace(trial, own=other.with_arguments(own.arguments))
+                if other.thing is own.thing or record == UNCHECKED or agree(same.record(), record):
                     return place
         alike.append(own)
         return len(alike) - 1
 
-    def _name(self, own: Own) -> str:
-        """Two functions of one name, such as two lambdas, stay two curves."""
-        digests = self._names.setdefault(own.name, [""] if own.name in _BUILT_IN else [])
-        if self._digests[own] not in digests:
-            digests.append(self._digests[own])
-        number = digests.index(self._digests[own]) + 1
-        return own.name if number == 1 else f"{own.name} ({number})"
-
-
-def _view(system: System, setting: Setting) -> TrialView:
-    subcarriers, scheme = system.subcarriers, system.scheme
-    selected = system.selected or min(4, subcarriers - scheme.complementary)
-    return TrialView(subcarriers, selected, subcarriers + system.prefix, system.topology.relays, setting.power, scheme)
+    def _number(self, own: Own, parameters: Mapping[str, Any]) -> int:
+        """Functions of one name are numbered from 1, unless they differ only in parameters that the rows show."""
+        function, shown = own.function, tuple(name for name in parameters if name in own.defaults)
+        if (function, shown) not in self._families:
+            family = digest_of(without_defaults(own.thing, shown)) if shown else function.digest
+            self._families[function, shown] = family.text + "+" * self._places[function]
+        values, numbered = tuple(parameters[name] for name in shown), self._names.setdefault(own.name, [])
+        for number, (other, members) in enumerate(numbered, 1):
+            if (
+                other == self._families[function, shown]
+                and members.setdefault(values, function.digest) == function.digest
+            ):
+                return number
+        numbered.append((self._families[function, shown], {values: function.digest}))
+        return len(numbered)
 
 
 def _send_some_frames(plan: Plan, system: System, setting: Setting) -> None:

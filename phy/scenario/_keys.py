@@ -1,15 +1,16 @@
 """The table of keys, gathered from the parts, and the way from what people type to their values."""
 
 import inspect
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from phy.common._errors import InputError
-from phy.common._text import shown, suggestion
+from phy.common._text import listed, shown, suggestion
 from phy.link._plan import Plan
-from phy.parts._kinds import File, Whole, squeezed
+from phy.parts._kinds import File, OneOf, Whole, squeezed
 from phy.parts._own import Own, name_of
 from phy.parts._part import Choice, Key, Part, keys_of, lists_of
+from phy.scenario._field_names import advice
 
 
 def _gather(part: type[Part], chosen_by: tuple[str, str] | None) -> Iterator[tuple[Key, tuple[str, str] | None]]:
@@ -32,6 +33,7 @@ PATH_KEYS = tuple(name for name, key in KEYS.items() if isinstance(key.kind, Fil
 TEXT_KEYS = tuple(name for name, key in KEYS.items() if key.kind.textual)
 PLACE_KEYS = tuple(name for name, key in KEYS.items() if key.role == "place")
 STOP_KEYS = ("frames", "target_errors", "target_precision")
+OWN_KEYS = tuple(name for name, key in KEYS.items() if isinstance(key.kind, Choice) and key.kind.own)  # take functions
 POWER_KEYS = ("snr_db", "ebn0_db")
 SCENARIO_KEYS = ("title", "y", "x", "case", "format")  # of a scenario as a whole
 
@@ -65,15 +67,23 @@ def needs(name: str) -> str:
     return ", and ".join(conditions + ([when.words] if when else []))
 
 
-def key_name(spelling: str) -> str:
-    """The key that this spells."""
-    if name := _NAMES.get(squeezed(spelling)):
-        return name
-    raise InputError(f"unknown key {shown(spelling)}{suggestion(spelling, _NAMES.values()) or '; see docs/keys.md'}")
+def find_key(spelling: str) -> str | None:
+    """The key that this spells, if any."""
+    return _NAMES.get(squeezed(spelling))
+
+
+def unknown_key(spelling: str, parameters: Collection[str] = ()) -> InputError:
+    """The refusal of a name that is no key, and none of the `parameters` of the user's functions."""
+    near = suggestion(spelling, parameters) or advice(spelling) or suggestion(spelling, _NAMES.values())
+    theirs = f"; the parameters of your functions are {listed(parameters, 6)}" if parameters else ""
+    return InputError(f"unknown key {shown(spelling)}{near or theirs or '; see docs/keys.md'}")
 
 
 def parse(name: str, value: Any, named: Mapping[str, Any] | None = None) -> Any:
-    """One value of a key. None stands for the default. `named` holds the user's functions that text may name."""
+    """One value of a key. None stands for the default.
+
+    `named` holds the user's functions that text may name. It is None in Python, where there is no `--with`.
+    """
     kind = KEYS[name].kind
     if value is None or (DEFAULTS[name] is None and not kind.textual and str(value).strip().lower() == "none"):
         return None
@@ -85,10 +95,16 @@ def parse(name: str, value: Any, named: Mapping[str, Any] | None = None) -> Any:
         raise
     except (ValueError, TypeError, OverflowError):
         refusal = kind.refusal(name, value)
-    if isinstance(kind, Choice) and kind.own and isinstance(value, str) and "did you mean" not in str(refusal):
-        hint = suggestion(value, named or ()) or "; a function of your own is named after --with FILE.py"
-        raise InputError(f"{refusal}{hint}")
-    raise refusal
+    if not (isinstance(kind, OneOf) and isinstance(value, str)):
+        raise refusal
+    problem, asks, meant = str(refusal).partition("; did you mean")
+    hint = advice(value) if len(value) > 2 else ""
+    if name in OWN_KEYS and named is None:
+        hint = hint or asks + meant or "; for a function of your own, pass the function itself and not its name"
+    elif name in OWN_KEYS:
+        how = "; a function of your own must be in the file that --with FILE.py names"
+        hint = suggestion(value, named or ()) or hint or asks + meant or how
+    raise InputError(problem + (hint or asks + meant))
 
 
 def _own(key: str, kind: Choice, value: Any, named: Mapping[str, Any]) -> Own | None:

@@ -10,7 +10,7 @@ from typing import Any
 
 from phy._version import MODEL_VERSION
 from phy.common._errors import SimulationWarning
-from phy.link._build import build_setting, build_system
+from phy.link._build import build_outputs, build_setting, build_system
 from phy.link._plan import Plan
 from phy.link._system import Setting, System
 from phy.parts._behaviour import joined
@@ -20,8 +20,9 @@ from phy.parts._part import Context
 from phy.scenario._data import Data
 from phy.scenario._functions import Functions, Tried
 from phy.scenario._keys import KEYS, PATH_KEYS, is_set, needs
+from phy.scenario._parameters import cells_of, is_ours
 from phy.scenario._scenario import Scenario, blaming
-from phy.scenario._sweep import multiply
+from phy.scenario._sweep import Named, multiply
 from phy.scenario._tree import plan_of
 
 _SYSTEM_KEYS = tuple(name for name, key in KEYS.items() if key.role == "system")
@@ -63,12 +64,13 @@ class Builder:
         acting = [set(also_used) for _ in scenario.sweeps]
         with blaming(scenario.origin):
             for case, given in multiply(scenario.sweeps):
-                points.append(point := self._point(given, acting[case]))
+                points.append(point := self._point(given, scenario.parameters, acting[case]))
                 if point.plan.versus is not None:
                     unset = {name: value for name, value in given.items() if name != "floor"}
-                    baselines.append(self._point(unset | {"allocation": given["versus"]}, acting[case]))
+                    unset["allocation"] = given["versus"]
+                    baselines.append(self._point(unset, scenario.parameters, acting[case]))
         self._report_idle(scenario, acting)
-        return list({(p.fingerprint, *p.keys.values()): p for p in points + baselines}.values())
+        return list({(p.fingerprint, *p.keys.items()): p for p in points + baselines}.values())
 
     def _report_idle(self, scenario: Scenario, acting: list[set[str]]) -> None:
         run = scenario.origin or "this run"
@@ -77,27 +79,37 @@ class Builder:
         for number, (names, in_case, used) in enumerate(zip(given, scenario.case_keys, acting), 1):
             idle = {name: f"case {number} of {run}" for name in names if name in in_case and name not in used} | idle
         for name, where in idle.items():
-            if name in PATH_KEYS:
+            if name not in KEYS:
+                self._notify(f"{name} has no effect on any point of {where}: no function there has that parameter")
+            elif all("experiment" in used for names, used in zip(given, acting) if name in names and name not in used):
+                self._notify(f"{name} has no effect on any point of {where}: an experiment replaces the whole link")
+            elif name in PATH_KEYS:
                 self._warn(f"{name} has no effect without {needs(name)}")
             else:
                 self._notify(f"{name} has no effect on any point of {where}: it needs {needs(name)}")
 
-    def _point(self, given: Mapping[str, Any], acting: set[str]) -> Point:
+    def _point(self, given: dict[str, Any], parameter_columns: Collection[str], acting: set[str]) -> Point:
+        names = {key: value.name for key, value in given.items() if isinstance(value, Named)}
+        given = self._functions.with_arguments(given | {key: given[key].value for key in names})
         plan, values = plan_of(given)
-        acting.update(values)
-        context = Context(given, self._data, self._notify, self._warn, self._memory)
+        owns = {name: value for name, value in values.items() if isinstance(value, Own)}
+        parameters = cells_of(owns.values(), parameter_columns, given)
+        acting.update(values, parameters)
+        context = Context(values if plan.experiment else given, self._data, self._notify, self._warn, self._memory)
         system = build_system(plan, context)
         of_system = tuple(context.digests)
         setting = build_setting(plan, context, system)
-        values |= context.cells
-        owns = {name: value for name, value in values.items() if isinstance(value, Own)}
-        functions = self._functions.tried(owns, plan, system, setting)
+        plan = build_outputs(plan, context, system, setting, lambda name: is_ours(name) or name in parameter_columns)
+        functions = self._functions.tried(owns, parameters, plan, system, setting)
+        values |= context.cells | {key: name for key, name in names.items() if key in values}
         values |= {name: tried.name for name, tried in functions.items()}
+        values |= parameters | {"parameters": " ".join(parameters) or None}
         keys = dict.fromkeys(KEYS) | {name: v.typed if isinstance(v, Location) else v for name, v in values.items()}
-        system = self._memory.setdefault((of_system, *(keys[name] for name in _SYSTEM_KEYS)), system)
+        identities = {name: tried.identity for name, tried in functions.items()}
+        system = self._memory.setdefault((of_system, *(identities.get(k, keys[k]) for k in _SYSTEM_KEYS)), system)
 
         physics = {name: keys[name] for name in _PHYSICS_KEYS if is_set(name, keys[name])}
-        physics |= {name: [owns[name].name, tried.digest] for name, tried in functions.items()}
+        physics |= identities
         digests = [digest for digest in context.digests if digest not in context.former]
         former = tuple(_fingerprint(physics | cells, digests) for cells in context.former.values())
         return Point(keys, given, plan, _fingerprint(physics, context.digests), former, system, setting, functions)

@@ -3,8 +3,8 @@
 import contextlib
 import os
 import tomllib
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +12,10 @@ from phy.common._errors import InputError
 from phy.common._files import read_text
 from phy.common._text import shown, suggestion, tell
 from phy.parts._kinds import Location
-from phy.scenario._keys import PATH_KEYS, POWER_KEYS, SCENARIO_KEYS, TEXT_KEYS, key_name
-from phy.scenario._sweep import Sweep, doubts, split_list, values_of
+from phy.parts._own import Own
+from phy.scenario._keys import KEYS, PATH_KEYS, POWER_KEYS, SCENARIO_KEYS, find_key
+from phy.scenario._parameters import Parameters
+from phy.scenario._sweep import Named, Sweep, Typed, doubts, values_of
 
 FORMAT = 1
 _MOST_BYTES = 1_000_000
@@ -29,6 +31,7 @@ class Scenario:
     sweeps: list[Sweep]
     case_keys: list[set[str]]  # those of each sweep that its case gave
     warnings: list[str]
+    parameters: tuple[str, ...]  # those of the user's functions that are columns of the results
 
 
 def bundled() -> dict[str, Path]:
@@ -46,16 +49,16 @@ def find_bundled(name: str) -> Path:
 
 
 def overrides(assignments: Sequence[str], notify: Callable[[str], None] = tell) -> dict[str, Any]:
-    """The keys of `--set KEY=VALUE` options. The last one of a key wins."""
+    """The keys of `--set KEY=VALUE` options. The last one of a key wins. An unknown key may be a parameter."""
     keys: dict[str, Any] = {}
     with blaming("--set"):
         for assignment in assignments:
             spelling, equals, text = assignment.partition("=")
             if not equals:
                 raise InputError(f"{shown(assignment)} has no value; write KEY=VALUE, as in snr_db=10")
-            if (key := key_name(spelling)) in keys:
+            if (key := find_key(spelling) or spelling.strip()) in keys:
                 notify(f"--set gives {key} more than once, and the last one counts; for a sweep write {key}=A,B")
-            keys[key] = split_list(key, text) if key in TEXT_KEYS else text
+            keys[key] = Typed(text)
     return keys
 
 
@@ -75,26 +78,28 @@ def load(
     keys: Mapping[str, Any],
     keys_origin: str = "",
     named: Mapping[str, Any] | None = None,
+    arguments: Collection[str] = (),
 ) -> Scenario:
     """The scenario in a file or of a bundled name, with `keys` laid over all of it. Without one, the keys alone.
 
-    `named` holds the user's functions that text may name.
+    `named` holds the user's functions that text may name, and `arguments` are those that `simulate` was given.
     """
-    origin, name, parser = "" if source is None else os.fspath(source), "", _Parser(named or {}, [])
+    origin, name, parser = "" if source is None else os.fspath(source), "", _Parser(named)
     own: dict[str, Any] = {}
     if source is not None:
         path = Path(origin) if os.path.exists(origin) and not os.path.isdir(origin) else find_bundled(origin)
         table, name = _read(path), path.stem
-        with blaming(origin):
-            own = parser.table(table, path.parent)
-    with blaming(f"{origin}: {keys_origin}" if origin and keys_origin else keys_origin):
-        over = parser.table(keys, Path())
+        own = parser.table(table, path.parent, origin)
+    over = parser.table(keys, Path(), f"{origin}: {keys_origin}" if origin and keys_origin else keys_origin)
+    parameters = parser.set_parameters(arguments)
     if "case" in over:  # cases lie over the keys that they are given with
         own, over = _lay_over(own, over), {}
     title, y, x, cases = (over.pop(key, own.pop(key, None)) for key in ("title", "y", "x", "case"))
     sweeps = [_lay_over(_lay_over(own, case), over) for case in cases or [{}]]
     case_keys = [set(case) - set(over) for case in cases or [{}]]
-    return Scenario(name, origin, name if title is None else title, y, x, sweeps, case_keys, parser.warnings)
+    return Scenario(
+        name, origin, name if title is None else title, y, x, sweeps, case_keys, parser.warnings, parameters
+    )
 
 
 def _lay_over(lower: Sweep, upper: Sweep) -> Sweep:
@@ -121,44 +126,72 @@ def _read(path: Path) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class _Parser:
-    named: Mapping[str, Any]
-    warnings: list[str]
+    """A name that is none of our keys may be a parameter of a function that comes later, so it waits until the end."""
 
-    def table(self, table: Mapping[str, Any], folder: Path, in_case: bool = False) -> dict[str, Any]:
+    named: Mapping[str, Any] | None
+    warnings: list[str] = field(default_factory=list)
+    _owns: list[Own] = field(default_factory=list)
+    _spellings: list[str] = field(default_factory=list)
+    _waiting: list[tuple[str, dict[str, Any], str, Any]] = field(default_factory=list)  # origin, table, name, value
+
+    def table(self, table: Mapping[str, Any], folder: Path, origin: str, in_case: bool = False) -> dict[str, Any]:
         parsed: dict[str, Any] = {}
         for spelling, given in table.items():
-            key = key_name(str(spelling))
-            if key in parsed:
-                raise InputError(f"{key} is given twice")
-            if key in SCENARIO_KEYS and in_case:
-                raise InputError(f"{key} belongs to the whole scenario; move it above the first [[case]]")
-            if key == "format":
-                if str(given) != str(FORMAT):
-                    raise InputError(f"format = {shown(given)}, but this ofdm-im reads format {FORMAT}; upgrade it")
-            elif key == "case":
-                parsed[key] = self._cases(given, folder)
-            elif key in SCENARIO_KEYS:
-                several = key == "y" and isinstance(given, list | tuple)
-                if not (several or isinstance(given, str | int | float)):
-                    raise InputError(f"{key} = {shown(given)}, but it must be one piece of text")
-                parsed[key] = ",".join(map(str, given)) if several else str(given)
+            self._spellings.append(str(spelling))
+            if (key := find_key(str(spelling))) is None:
+                self._waiting.append((origin, parsed, str(spelling), given))
+            elif key == "case" and not in_case and key not in parsed:
+                parsed[key] = self._cases(given, folder, origin)
             else:
-                values = values_of(key, given, self.named)
-                parsed[key] = [_locate(value, folder) for value in values] if key in PATH_KEYS else values
-                self.warnings.extend(doubts(key, given))
-        if len(_powers(parsed)) > 1:
-            raise InputError("snr_db and ebn0_db are both given; keep one, and the other follows from it")
+                with blaming(origin):
+                    self._set(parsed, key, given, folder, in_case)
         return parsed
 
-    def _cases(self, given: Any, folder: Path) -> list[dict[str, Any]]:
+    def _set(self, parsed: dict[str, Any], key: str, given: Any, folder: Path, in_case: bool) -> None:
+        if key in parsed:
+            raise InputError(f"{key} is given twice")
+        if key in SCENARIO_KEYS and in_case:
+            raise InputError(f"{key} belongs to the whole scenario; move it above the first [[case]]")
+        if key == "format":
+            if str(given) != str(FORMAT):
+                raise InputError(f"format = {shown(given)}, but this ofdm-im reads format {FORMAT}; upgrade it")
+        elif key in SCENARIO_KEYS:
+            several = key == "y" and isinstance(given, list | tuple)
+            if not (several or isinstance(given, str | int | float)):
+                raise InputError(f"{key} = {shown(given)}, but it must be one piece of text")
+            parsed[key] = ",".join(map(str, given)) if several else str(given)
+        else:
+            values = values_of(key, given, self.named)
+            parsed[key] = [_locate(value, folder) for value in values] if key in PATH_KEYS else values
+            self.warnings.extend(doubts(key, given, KEYS[key].kind))
+            self._owns.extend(value for value in values if isinstance(value, Own))
+        if len(_powers(parsed)) > 1:
+            raise InputError("snr_db and ebn0_db are both given; keep one, and the other follows from it")
+
+    def _cases(self, given: Any, folder: Path, origin: str) -> list[dict[str, Any]]:
+        prefix = f"{origin}: " if origin else ""
         if not isinstance(given, list | tuple) or not all(isinstance(case, Mapping) for case in given):
-            raise InputError("case must be tables that each begin with [[case]] (in Python, a list of dicts)")
-        cases = []
-        for number, case in enumerate(given, 1):
-            with blaming(f"case {number}"):
-                cases.append(self.table(case, folder, in_case=True))
-        return cases
+            raise InputError(f"{prefix}case must be tables that each begin with [[case]] (in Python, a list of dicts)")
+        return [self.table(case, folder, f"{prefix}case {n}", in_case=True) for n, case in enumerate(given, 1)]
+
+    def set_parameters(self, arguments: Collection[str]) -> tuple[str, ...]:
+        """Put the waiting values into their tables, and return the parameters that are columns of the results."""
+        parameters, names = Parameters(self._owns, self.warnings.append), []
+        for spelling in (*self._spellings, *arguments):
+            parameters.warn_of_clashes(spelling)
+        for origin, parsed, spelling, given in self._waiting:
+            with blaming(origin):
+                if found := parameters.find(spelling):
+                    name, kind = found
+                    if name in parsed:
+                        raise InputError(f"{name} is given twice")
+                    parsed[name] = values_of(name, given, kind=kind)
+                    self.warnings.extend(doubts(name, given, kind))
+                    names.append(name)
+        return parameters.columns(names)
 
 
 def _locate(value: Any, folder: Path) -> Any:
+    if isinstance(value, Named):
+        return Named(value.name, _locate(value.value, folder))
     return Location(value, folder / os.path.expanduser(value)) if isinstance(value, str) else value

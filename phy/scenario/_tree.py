@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
-from phy.link._plan import Plan
+from phy.common._errors import InputError
+from phy.link._plan import EXPERIMENT_KEYS, Plan
 from phy.parts._own import Own
 from phy.parts._part import Choice, Key, LinkTraits, Part, WhenLink, keys_of, lists_of
 
@@ -12,6 +13,11 @@ P = TypeVar("P", bound=Part)
 
 def plan_of(given: Mapping[str, Any]) -> tuple[Plan, dict[str, Any]]:
     """The plan, and the values of the keys that act."""
+    if given.get("experiment"):
+        if "snr_db" not in given:
+            raise InputError("an experiment is given the power P, so it needs snr_db and not ebn0_db")
+        values = {key.name: given.get(key.name, key.default) for key in keys_of(Plan) if key.name in EXPERIMENT_KEYS}
+        return _assemble(Plan, values), values
     while True:
         plan = _assemble(Plan, given)
         found = list(_walk(plan, plan.traits))
@@ -42,7 +48,7 @@ def _walk(part: Part, link: LinkTraits) -> Iterator[tuple[Key, bool]]:
         when = key.when
         acts = when is None or bool(when.holds(link) if isinstance(when, WhenLink) else when.holds(part))
         yield key, acts
-        if acts and isinstance(key.kind, Choice) and not key.kind.borrowed:
+        if acts and isinstance(key.kind, Choice) and not key.kind.borrowed and getattr(part, key.name) is not None:
             yield from _walk(getattr(part, key.name), link)
     for name in lists_of(type(part)):
         for each in getattr(part, name):

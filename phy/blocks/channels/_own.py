@@ -12,7 +12,7 @@ from phy.blocks.channels._model import SUBCARRIERS, ChannelModel, ChannelPart, C
 from phy.common._arrays import Complex, Real
 from phy.parts._own import Own
 from phy.parts._part import Context, OwnPart
-from phy.parts._trial import Trial, TrialView, trial_rows
+from phy.parts._trial import IGNORES_RNG, Trial, TrialView, ignores_rng, trial_rows
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,12 +54,8 @@ class _ChannelTrial(Trial):
 
     def slips(self) -> Iterator[str]:
         """A channel that is the same in every frame is meant to be static."""
-        first = self.outputs()
-        if np.array_equal(first, self.outputs(seed=1)) and (first != first[0]).any():
-            yield (
-                "ignores `rng`, so all hops, antennas, batches and seeds get the same channels, and the results are "
-                "wrong; draw from `rng`, as in rng.normal(…) or rng.integers(…)"
-            )
+        if ignores_rng(self.outputs(), self.outputs(seed=1)):
+            yield IGNORES_RNG
 
 
 def _excess_db(model: ChannelModel) -> float:

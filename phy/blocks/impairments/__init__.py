@@ -1,6 +1,16 @@
 """What real radios add to the ideal link, a file each. Internal."""
 
-from phy.blocks.impairments import _amplifier, _antennas, _doppler, _impairment, _nakagami, _offset, _outdated, _rician
+from phy.blocks.impairments import (
+    _amplifier,
+    _antennas,
+    _doppler,
+    _impairment,
+    _nakagami,
+    _offset,
+    _outdated,
+    _own,
+    _rician,
+)
 
 __all__ = ["IMPAIRMENTS"]
 
@@ -12,4 +22,5 @@ IMPAIRMENTS: list[type[_impairment.Impairment]] = [
     _nakagami.Nakagami,  # after those that it refuses
     _offset.FrequencyOffset,
     _amplifier.Amplifier,
+    _own.OwnImpairment,
 ]

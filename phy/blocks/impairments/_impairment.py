@@ -24,6 +24,7 @@ class Radio:
     outdate: Callable[[Channel, ChannelModel, np.random.Generator], Channel] | None = None  # what selection is based on
     transmit: tuple[Callable[[Complex, float], Complex], ...] = ()  # each takes a grid [frame, N] and the budget
     receive: tuple[Callable[[Complex, int], Complex], ...] = ()  # each takes samples [frame, prefix + N] and the prefix
+    last_stage: Callable[[np.random.Generator, Complex], Complex] | None = None  # a user's, after `receive`
     distorts: bool = False  # whether y = h·x + noise no longer holds
 
     @property
@@ -52,18 +53,20 @@ class Impairment(Part):
     def acts(self) -> bool:
         return bool(getattr(self, self.name) != keys_of(type(self))[0].default)
 
+    def __str__(self) -> str:
+        return f"{self.name} = {str(getattr(self, self.name)).removesuffix('.0')}"
+
     def build(self, view: ImpairmentView, context: Context, radio: Radio) -> Radio:
-        what = f"{self.name} = {str(getattr(self, self.name)).removesuffix('.0')}"
         if self.channels and view.channel not in self.channels:
             if self.acts:
                 names = " or ".join(f'"{name}"' for name in self.channels)
                 other = f'"{view.channel}"' if view.channel else "one of your own"
-                raise InputError(f"{what} needs channel = {names}, not {other}")
+                raise InputError(f"{self} needs channel = {names}, not {other}")
             context.cells[self.name] = None
         if not self.acts:
             return radio
         if self.distorts:
-            view.refuse_distortion(f"{what} acts on the waveform", "leave it out")
+            view.refuse_distortion(f"{self} acts on the waveform", "leave it out")
         return self.change(replace(radio, distorts=radio.distorts or self.distorts))
 
     def change(self, radio: Radio) -> Radio:

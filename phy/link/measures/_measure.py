@@ -6,6 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from phy.common._arrays import Real
+from phy.link._outputs import Outputs
 from phy.link._statistics import Z95, mean_and_error
 from phy.link._system import System
 from phy.link._tally import ColumnSet, Sums, Tally
@@ -20,6 +21,8 @@ class Measure(Part, ColumnSet):
     sends: ClassVar[bool] = False  # whether they are detected too, and their errors counted
     needs_places: ClassVar[bool] = False  # whether it matters which subcarriers the slots are
     main_field: ClassVar[str] = "capacity"  # what `target_precision` looks at where there are no scores
+
+    outputs: Outputs = Outputs()  # the columns that a user's function returns
 
     def check(self, system: System, context: Context) -> None:
         """Refuse a system that it cannot measure."""

@@ -45,6 +45,15 @@ class AmplifyAndForward(Relaying):
         scale = 1 / np.sqrt(variance)
         return replace(copy, z=z * scale, present=amplitude * scale)
 
+    def hop_powers(self, gains: Real, relays: Sequence[Relay], powers: list[Real]) -> list[Real]:
+        """A relay also spends power on the noise that it amplifies."""
+        spent, variance = powers[:1], np.ones((1, 1))
+        for relay in relays:
+            squared = self.squared_gain(relay, gains, variance)
+            spent.append(squared * (powers[0] * gains + variance))
+            gains, variance = relay.gains * squared * gains, relay.gains * squared * variance + 1
+        return spent
+
     def slot_snrs(self, gains: Real, relays: Sequence[Relay], powers: list[Real], direct: Real | float) -> list[Real]:
         variance = np.ones((1, 1))
         for relay in relays:

@@ -66,6 +66,10 @@ class Relaying(Part):
         """The copy that reaches the destination through a chain of relays, of which the first has received `copy`."""
         raise NotImplementedError
 
+    def hop_powers(self, gains: Real, relays: Sequence[Relay], powers: list[Real]) -> list[Real]:
+        """What each hop's transmitter spends on the slots, from the first hop's gains and the allocated powers."""
+        return powers
+
     def slot_snrs(self, gains: Real, relays: Sequence[Relay], powers: list[Real], direct: Real | float) -> list[Real]:
         """Each slot's end-to-end SNR, for the capacity and the outage. Of several such arrays, a frame gets the best.
 

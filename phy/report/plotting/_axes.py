@@ -36,7 +36,7 @@ def label(columns: Sequence[str], baseline: str = "") -> str:
 
 def suits_log(columns: Sequence[str], traces: Sequence[Trace]) -> bool:
     """Probabilities do, and capacities, ratios and the user's columns where they span decades."""
-    if all(column in PROBABILITIES for column in columns):
+    if all(column in PROBABILITIES for column in columns) or (traces and all(trace.probability for trace in traces)):
         return True
     shown = np.concatenate([[], *(trace.data.y for trace in traces)])
     if all(column.endswith("_ratio") for column in columns):

@@ -7,7 +7,7 @@ from typing import Any
 
 from phy.common._errors import InputError, SimulationWarning
 from phy.common._text import shown
-from phy.report._curves import PROBABILITIES, Curve, curve
+from phy.report._curves import PROBABILITIES, Curve, curve, is_probability
 from phy.report._differences import (
     distinct,
     grouped,
@@ -20,7 +20,7 @@ from phy.report._differences import (
     with_defaults,
 )
 from phy.report._outside import PLACE
-from phy.report._table import COLUMNS, KEY_COLUMNS, Row
+from phy.report._table import COLUMNS, Row, declared, key_columns
 from phy.report._words import phrase, quantity
 from phy.report.plotting._legends import Namer, rate_text, subtitle, with_rates
 from phy.report.plotting._roles import Roles, assign, leading_keys
@@ -42,6 +42,7 @@ class Trace:
     colour: int
     style: int
     place: float  # of the first row that has this colour and style
+    probability: bool
 
 
 @dataclass(frozen=True)
@@ -61,8 +62,8 @@ def arrange(
 ) -> FigurePlan:
     """`renamed` has the user's words for names in the legend, or for parts of them."""
     rows, x = _drawable(with_defaults(rows), ys, x)
-    along = x if x in (*KEY_COLUMNS, *POWER_KEYS) else _along(rows, x)
-    rows, keys = _with_levels(*split(rows, along), x)
+    along = x if x in (*key_columns(rows), *POWER_KEYS) else _along(rows, x)
+    rows, keys = _with_levels(*split(rows, along, besides=_following(rows, x)), x)
     if (count := len(distinct(rows, keys)) * len(ys)) > _MOST_CURVES:
         raise InputError(f"{count} curves are too many for one figure; plot at most {_MOST_CURVES}")
     leading = leading_keys(rows, keys)
@@ -86,9 +87,13 @@ def arrange(
     drawn = [row for row in rows if not _is_baseline(row)] or rows
     kinds = grouped(drawn, roles.colour + roles.style).values()
     labelled = all(row.get("label") for row in rows)
-    in_legend = [key for key in (*keys, _Y) if key in said.colour + said.style] or (
-        ["label"] if labelled else ["scheme", "allocation"]
-    )
+    if labelled and "label" not in keys:  # one label for all curves
+        keys, said = ["label", *keys], said._replace(colour=["label", *said.colour])
+    in_legend = [key for key in (*keys, _Y) if key in said.colour + said.style] or [
+        "scheme",
+        "allocation",
+        "experiment",
+    ]
     nameless = f"with {quantity(x)[0]}" if _LEVEL in keys else "simulated" if rows[0].get("frames") else "reference"
     names = [name(kind, in_legend, rate_text(kind)) or nameless for kind in kinds]
     traces = []
@@ -96,7 +101,18 @@ def arrange(
         for points in grouped(kind, roles.down + roles.across).values():
             points.sort(key=lambda row: row[along] if is_number(row.get(along)) else 0)
             y, (i, j, colour, style) = points[0][_COLUMN], place(points[0])
-            traces.append(Trace(curve(points, x, y), y, text, (i, j), colour, style, kind[0].get(PLACE, 0.0)))
+            traces.append(
+                Trace(
+                    curve(points, x, y),
+                    y,
+                    text,
+                    (i, j),
+                    colour,
+                    style,
+                    kind[0].get(PLACE, 0.0),
+                    is_probability(y, points),
+                )
+            )
 
     factors = None
     colours, styles = grouped(drawn, roles.colour), grouped(drawn, roles.style)
@@ -123,7 +139,7 @@ def _drawable(rows: list[Row], ys: Sequence[str], x: str | None) -> tuple[list[R
         x = "papr_threshold_db" if ccdf else swept_key(kept)
     if not any(is_number(row.get(x)) for row in kept):
         raise InputError(f"no row{_of(kept)} has a number for both {ys[0]} and {x}; choose another column")
-    if x in POWER_KEYS or x not in KEY_COLUMNS:
+    if x in POWER_KEYS or x not in key_columns(rows):
         kept = [row for row in kept if is_number(row.get(x))]
     drawn = set(map(id, kept))
     lost = [row for row in rows if id(row) not in drawn and row.get("frames") != 0]
@@ -146,7 +162,23 @@ def _along(rows: Sequence[Row], x: str) -> str:
     if x not in COLUMNS and not settles(rows, [*keys, "seed"], x):
         return x  # the user's column is a key in its own right
     numeric = [key for key in keys if all(is_number(row.get(key)) for row in rows)]
-    return next((key for key in numeric if settles(rows, [key], x)), swept_key(rows))
+    powerless = _is_added(rows, x) and settles(rows, [key for key in keys if key not in POWER_KEYS], x)
+    return next((key for key in numeric if settles(rows, [key], x)), x if powerless else swept_key(rows))
+
+
+def _is_added(rows: Sequence[Row], column: str) -> bool:
+    """Whether it is a column of the user's that was not simulated: a parameter, or one that was added to the table."""
+    return column not in (*COLUMNS, *declared(rows, "own_columns"))
+
+
+def _following(rows: Sequence[Row], x: str) -> list[str]:
+    """The keys that vary only with a column of the user's, such as the names of a family of functions."""
+    if not (_is_added(rows, x) and all(is_number(row.get(x)) for row in rows)):
+        return []
+    keys = [key for key in telling_keys(rows, besides=[x]) if settles(rows, [x], key)]
+    # A column with another value in every row settles every key, also where it is just computed from the results.
+    tied = len(distinct(rows, [x])) < len(rows) or any(settles(rows, [key], x) for key in keys)
+    return keys if tied else []
 
 
 def _with_levels(rows: list[Row], keys: list[str], x: str) -> tuple[list[Row], list[str]]:
@@ -156,7 +188,8 @@ def _with_levels(rows: list[Row], keys: list[str], x: str) -> tuple[list[Row], l
         named = [row if isinstance(row.get(x), str) else row | {_LEVEL: None} for row in named]
     if not any(row[_LEVEL] for row in named):
         return rows, keys
-    place = sum(key in KEY_COLUMNS[: KEY_COLUMNS.index(x)] for key in keys)
+    order = key_columns(rows)
+    place = sum(key in order[: order.index(x)] for key in keys)
     return named, [*keys[:place], _LEVEL, *keys[place:]]
 
 

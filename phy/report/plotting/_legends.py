@@ -21,7 +21,7 @@ class Namer:
     """Names groups of rows. `renamed` maps a whole name, one of its phrases, or a key's value to the user's words."""
 
     def __init__(self, rows: Sequence[Row], leading: Sequence[str], renamed: Mapping[Any, Any]) -> None:
-        self._leading = leading
+        self._leading, self._labelled = leading, grouped(rows, ["label"])
         self._renamed = {cell_text(old): str(new) for old, new in renamed.items()}
         self._met: dict[str, None] = {}
         self._having = {
@@ -30,7 +30,7 @@ class Namer:
 
     def __call__(self, rows: Sequence[Row], keys: Sequence[str], rate: str = "") -> str:
         phrases = []
-        for key in keys:
+        for key in self._unsaid(rows, keys):
             value = next((row[key] for row in rows if row.get(key) is not None), None)
             if value is not None:
                 phrases.append(self._rename(phrase(key, value), cell_text(value)))
@@ -43,6 +43,14 @@ class Namer:
             if old not in self._met:
                 hint = suggestion(old, self._met) or f"; it has {listed(map(shown, self._met), 8)}"
                 raise InputError(f"labels renames {shown(old)}, which the legend does not have{hint}")
+
+    def _unsaid(self, rows: Sequence[Row], keys: Sequence[str]) -> list[str]:
+        """A label comes first, and stands for all that its rows have in common. So does a codebook for its scheme."""
+        label = rows[0].get("label")
+        if label and "label" in keys:
+            varying = [key for key in keys if key[0] == "<" or len(distinct(self._labelled[label,], [key])) > 1]
+            return ["label", *varying]
+        return [key for key in keys if not (key == "scheme" and "codebook" in keys and rows[0].get("codebook"))]
 
     def _besides(self, key: str) -> list[str]:
         return [other for other in self._leading if other != key]
