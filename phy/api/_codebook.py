@@ -8,7 +8,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from phy.blocks._codewords import one_group
+from phy.blocks._codewords import all_words, one_group
 from phy.common._arrays import Complex, without_tensors
 
 
@@ -18,6 +18,8 @@ def codebook(scheme: str | ArrayLike = "classic", **keys: Any) -> Complex:
     The keys are `group`, `active`, `patterns` and `modulation`, as in `simulate`; for `scheme = "codebook"`, `codebook`
     and `codebook_variable`. An array in place of the name is checked and scaled. More than 2^16 words are refused.
 
+    With `tx_antennas` above 1 the result is [word, antenna, n], and lists all that the antennas can send on a subblock.
+
     >>> codebook("dual_mode", group=4, active=2, modulation="qpsk").shape
     (1024, 4)
     """
@@ -26,4 +28,4 @@ def codebook(scheme: str | ArrayLike = "classic", **keys: Any) -> Complex:
         from phy.readers import read_codebook
 
         keys["codebook"] = read_book(read_codebook, Path(path).expanduser(), keys.get("codebook_variable")).given
-    return one_group(without_tensors(scheme), without_tensors(keys)).words().copy()
+    return all_words(one_group(without_tensors(scheme), without_tensors(keys))).copy()

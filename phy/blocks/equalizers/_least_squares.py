@@ -10,7 +10,7 @@ import numpy as np
 
 from phy.common._arrays import Complex, Int, Real
 from phy.kernels._jit import inline, kernel
-from phy.kernels._lanes import WIDTH, Lanes, evens, get, lanes, load, odds, put, scratch, store
+from phy.kernels._lanes import WIDTH, Lanes, evens, get, lanes, odds, put, scratch
 
 _BLOCK = 8  # vectors a that go through U together, while its rows are in cache
 
@@ -25,19 +25,21 @@ def least_squares(entries: Complex, columns: Int, y: Complex, ridge: float, vect
     paired = np.zeros((len(vectors), count + count % 2), complex)
     paired[:, :count] = vectors
     x, forms = _solve(as_parts(entries), columns - firsts[:, None], firsts, order, as_parts(y), width, ridge, paired)
-    return x, forms[:count]
+    return x[:, : y.shape[1]], forms[:count, : y.shape[1]]
 
 
 def as_parts(array: Complex) -> Real:
-    """[..., problem] as [row, 2 × problem], with real and imaginary parts in turn."""
-    return np.ascontiguousarray(array, complex).reshape(-1, array.shape[-1]).view(np.float64)
+    """[..., problem] as [row, 2 × problem], with real and imaginary parts in turn. Zeros fill the last lanes."""
+    rows = np.ascontiguousarray(array, complex).reshape(-1, array.shape[-1])
+    spare = -rows.shape[1] % WIDTH
+    return (np.pad(rows, ((0, 0), (0, spare))) if spare else rows).view(np.float64)
 
 
 @inline
 def load_complex(parts: Real, row: int, problem: int) -> tuple[Lanes, Lanes]:
-    """The real and the imaginary parts of eight problems, with zeros past the end."""
-    low = load(parts, row, 2 * problem)
-    high = load(parts, row, 2 * problem + WIDTH) if 2 * problem + WIDTH < parts.shape[1] else lanes(0.0)
+    """The real and the imaginary parts of eight problems."""
+    at = (row * parts.shape[1] + 2 * problem) // WIDTH
+    low, high = get(parts, at), get(parts, at + 1)
     return evens(low, high), odds(low, high)
 
 
@@ -138,10 +140,10 @@ def _solve(
         _substitute_back(upper, size, width)
         for i in range(size):
             put(diagonal, i, 1.0 / get(diagonal, i))
-            for lane in range(min(WIDTH, problems - f)):
+            for lane in range(WIDTH):
                 x[i, f + lane] = complex(upper[2 * i * width * WIDTH + lane], upper[(2 * i * width + 1) * WIDTH + lane])
         for first in range(0, count, _BLOCK):
             _forms(upper, diagonal, width, vectors, first, min(_BLOCK, count - first), recent, sums)
             for k in range(min(_BLOCK, count - first)):
-                store(forms, first + k, f, get(sums, k))
+                put(forms, ((first + k) * problems + f) // WIDTH, get(sums, k))
     return x, forms

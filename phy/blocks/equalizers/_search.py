@@ -2,7 +2,7 @@
 
 A position is a subcarrier with its own H, and x is what the antennas send on it. Many words send the same x there, so
 each distinct x is tried once. They form a tree by their entries that are not zero, in which a node takes one column of
-H off its parent's residual. Residuals keep the noise at any SNR; the usual matrix product would round it away.
+H off its parent's residual.
 """
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from phy.blocks.equalizers._least_squares import as_parts, load_complex
 from phy.common._arrays import Complex, Int, Real
 from phy.kernels._jit import inline, kernel
-from phy.kernels._lanes import WIDTH, get, lanes, least, put, scratch, store, where
+from phy.kernels._lanes import WIDTH, Lanes, get, lanes, least, put, scratch, store, where
 
 
 class Search:
@@ -33,11 +33,11 @@ class Search:
 
     def closeness(self, h: Complex, y: Complex, amplitude: float) -> Real:
         """−Σ‖y − amplitude·H·x‖², [word, problem]."""
-        return self._run(h, y, amplitude, True)
+        return np.ascontiguousarray(self._run(h, y, amplitude, True))
 
     def _run(self, h: Complex, y: Complex, amplitude: float, table: bool) -> Real:
         tree = (self._nodes, self._values * amplitude, self._leaves, self._count)
-        return _search(as_parts(h), as_parts(y), h.shape[1], h.shape[2], *tree, table)
+        return _search(as_parts(h), as_parts(y), h.shape[1], h.shape[2], *tree, table)[:, : y.shape[-1]]
 
 
 def _tree(vectors: Complex) -> tuple[Int, Int, Complex, Int, Int]:
@@ -56,28 +56,64 @@ def _tree(vectors: Complex) -> tuple[Int, Int, Complex, Int, Int]:
 
 
 @inline
-def _costs(h: Real, y: Real, f: int, rows: int, nodes: Int, values: Complex, room: tuple[Real, Real, Real]) -> None:
-    """‖y − H·x‖² at each node, for eight problems. The root of a position's tree loads its y and H."""
-    matrix, residuals, costs = room
-    columns = len(h) // len(y)
-    for node in range(len(nodes)):
-        position, depth, column, value = nodes[node, 0], nodes[node, 1], nodes[node, 2], values[node]
-        total = lanes(0.0)
+def _load(h: Real, y: Real, f: int, position: int, rows: int, matrix: Real, residuals: Real) -> Lanes:
+    """Begin a position for eight problems, and return ‖y‖². In both rooms, each column ends with its energy."""
+    columns, stride = len(h) // len(y), 2 * rows + 1
+    for c in range(-1, columns):
+        room, parts, energy = residuals if c < 0 else matrix, y if c < 0 else h, lanes(0.0)
         for r in range(rows):
-            if depth == 0:
-                re, im = load_complex(y, position * rows + r, f)
-                for c in range(columns):
-                    h_re, h_im = load_complex(h, (position * rows + r) * columns + c, f)
-                    put(matrix, 2 * (c * rows + r), h_re)
-                    put(matrix, 2 * (c * rows + r) + 1, h_im)
-            else:
-                at, parent = 2 * (column * rows + r), 2 * ((depth - 1) * rows + r)
-                h_re, h_im = get(matrix, at), get(matrix, at + 1)
-                re = get(residuals, parent) - value.real * h_re + value.imag * h_im
-                im = get(residuals, parent + 1) - value.real * h_im - value.imag * h_re
-            put(residuals, 2 * (depth * rows + r), re)
-            put(residuals, 2 * (depth * rows + r) + 1, im)
-            total += re * re + im * im
+            re, im = load_complex(parts, position * rows + r if c < 0 else (position * rows + r) * columns + c, f)
+            put(room, max(c, 0) * stride + 2 * r, re)
+            put(room, max(c, 0) * stride + 2 * r + 1, im)
+            energy += re * re + im * im
+        put(room, max(c, 0) * stride + 2 * rows, energy)
+    return get(residuals, 2 * rows)
+
+
+@inline
+def _descend(matrix: Real, column: int, residuals: Real, parent: int, rows: int, value: complex) -> Lanes:
+    """Write the parent's residual less value·column after the parent's, and return its energy."""
+    own, energy = parent + 2 * rows + 1, lanes(0.0)
+    for r in range(0, 2 * rows, 2):
+        h_re, h_im = get(matrix, column + r), get(matrix, column + r + 1)
+        re = get(residuals, parent + r) - value.real * h_re + value.imag * h_im
+        im = get(residuals, parent + r + 1) - value.real * h_im - value.imag * h_re
+        put(residuals, own + r, re)
+        put(residuals, own + r + 1, im)
+        energy += re * re + im * im
+    put(residuals, own + 2 * rows, energy)
+    return energy
+
+
+@inline
+def _match(matrix: Real, column: int, residuals: Real, parent: int, rows: int) -> tuple[Lanes, Lanes]:
+    """Twice the matched filter's output, columnᴴ·residual."""
+    re = im = lanes(0.0)
+    for r in range(0, 2 * rows, 2):
+        h_re, h_im = get(matrix, column + r), get(matrix, column + r + 1)
+        y_re, y_im = get(residuals, parent + r), get(residuals, parent + r + 1)
+        re, im = re + (h_re * y_re + h_im * y_im), im + (h_re * y_im - h_im * y_re)
+    return re + re, im + im
+
+
+@inline
+def _costs(h: Real, y: Real, f: int, rows: int, nodes: Int, values: Complex, room: tuple[Real, Real, Real]) -> None:
+    """‖y − H·x‖² at each node, for eight problems. Leaves with one parent and one column share a matched filter."""
+    matrix, residuals, costs = room
+    re = im = lanes(0.0)
+    matched = -1
+    for node in range(len(nodes)):
+        depth, value = nodes[node, 1], values[node]
+        column, parent = nodes[node, 2] * (2 * rows + 1), (depth - 1) * (2 * rows + 1)
+        if depth == 0:
+            total, matched = _load(h, y, f, nodes[node, 0], rows, matrix, residuals), -1
+        elif node + 1 < len(nodes) and nodes[node + 1, 1] > depth:
+            total, matched = _descend(matrix, column, residuals, parent, rows, value), -1
+        else:
+            if matched != column + parent * len(matrix):
+                (re, im), matched = _match(matrix, column, residuals, parent, rows), column + parent * len(matrix)
+            own = (value.real * value.real + value.imag * value.imag) * get(matrix, column + 2 * rows)
+            total = get(residuals, parent + 2 * rows) + own - value.real * re - value.imag * im
         put(costs, nodes[node, 3], total)
 
 
@@ -87,7 +123,7 @@ def _search(
 ) -> Real:
     problems, costs = y.shape[1] // 2, scratch(count + 1)
     out = np.empty((len(leaves) if table else 1, problems))
-    room = (scratch(2 * rows * columns), scratch(2 * rows * (columns + 1)), costs)
+    room = (scratch((2 * rows + 1) * columns), scratch((2 * rows + 1) * (columns + 1)), costs)
     for f in range(0, problems, WIDTH):
         _costs(h, y, f, rows, nodes, values, room)
         best, winner = lanes(np.inf), lanes(0.0)

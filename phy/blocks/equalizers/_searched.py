@@ -72,8 +72,11 @@ class Searched(Listed):
     def sent(self, frames: Groups, amplitude: float) -> Complex:
         return self.scheme.sent(frames, amplitude / np.sqrt(self._copies))
 
-    def count_errors(self, sent: Groups, got: Groups) -> Int:
-        return self.scheme.count_errors(sent, got)
+    def symbols_in_frame(self, selected: int) -> int:
+        return self.scheme.symbols_in_frame(selected)
+
+    def count_symbol_errors(self, sent: Groups, got: Groups) -> Int:
+        return self.scheme.count_symbol_errors(sent, got)
 
     def _list_words(self) -> Complex:
         return Grouped._list_words(self)
