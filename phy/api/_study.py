@@ -131,7 +131,7 @@ class Study:
 
 def _goal(point: Point, name: str) -> Goal:
     plan = point.plan
-    progress = plan.estimator.progress(plan.measure, plan.scheme.has_powers, plan.target_precision)
+    progress = plan.estimator.progress(plan.measure, point.system.scored, plan.target_precision)
     return Goal(name, point.keys["frames"], plan.target_errors, plan.target_precision, progress)
 
 

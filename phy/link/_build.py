@@ -17,6 +17,7 @@ from phy.common._errors import InputError
 from phy.link._estimators import OfExperiment
 from phy.link._importance_limits import obstacle, obstacle_in_keys, refuse
 from phy.link._matrix_limits import build_matrix, check_matrix_keys
+from phy.link._memory import check_memory
 from phy.link._network_limits import check_network, check_topology
 from phy.link._plan import Plan
 from phy.link._system import Setting, System
@@ -56,6 +57,7 @@ def build_system(plan: Plan, context: Context) -> System:
         matrix=matrix,
     )
     plan.measure.check(system, context)
+    check_memory(system)
     context.cells["frames"] = -(-plan.frames // system.block) * system.block
     return system
 

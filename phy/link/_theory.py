@@ -28,9 +28,9 @@ def exact_values(plan: Plan, system: System, setting: Setting) -> dict[str, floa
     return values
 
 
-def _hops(plan: Plan) -> dict[str, Any]:
+def _hops(plan: Plan, **more: Any) -> dict[str, Any]:
     """The arguments that describe the hops to the functions of `phy.theory`."""
-    return {"hops": plan.hops, "hop1_gain_db": plan.gains_db[0], "hop2_gain_db": plan.gains_db[plan.hops - 1]}
+    return {"hops": plan.hops, "hop1_gain_db": plan.gains_db[0], "hop2_gain_db": plan.gains_db[plan.hops - 1]} | more
 
 
 def _of_selection(plan: Plan, system: System, snr_db: float) -> dict[str, float]:
@@ -40,7 +40,7 @@ def _of_selection(plan: Plan, system: System, snr_db: float) -> dict[str, float]
         return {}
     assert system.selected is not None
     sizes = (system.subcarriers, system.selected)
-    case = _hops(plan) | {"selection": "centralized" if centralized else "decentralized", "scheme": plan.scheme.name}
+    case = _hops(plan, selection="centralized" if centralized else "decentralized", scheme=plan.scheme.name)
     values = {"outage_theory": theory.outage(snr_db, *sizes, outage_snr_db=plan.outage_snr_db, **case)}
     if plan.relays > 1:  # bulk selection for `ofdm` fails only if every relay's weakest slot does
         every_relay = plan.relay_selection.name == "bulk" and not plan.scheme.varies
@@ -59,7 +59,7 @@ def _of_relay_outage(plan: Plan, system: System, snr_db: float) -> dict[str, flo
     covered = rule in ("bulk", "partial", "per_subcarrier") if plan.relaying.decodes else plan.relays == 1
     if not (system.full_band and plan.hops == 2 and covered):
         return {}
-    network = _hops(plan) | {"relaying": plan.relaying.name, "relays": plan.relays, "relay_selection": rule}
+    network = _hops(plan, relaying=plan.relaying.name, relays=plan.relays, relay_selection=rule)
     return {
         "outage_theory": theory.relay_outage(snr_db, system.subcarriers, outage_snr_db=plan.outage_snr_db, **network)
     }

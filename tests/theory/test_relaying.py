@@ -1,5 +1,6 @@
 """The closed forms of relay networks, against textbook formulas, numerical integration and the simulation."""
 
+import itertools
 import math
 
 import numpy as np
@@ -40,7 +41,7 @@ def test_the_bessel_forms_equal_the_integral_over_the_second_hop(relaying, snr_d
         return -math.expm1(-needed / first) * math.exp(-gamma / second) / second * excess
 
     edges = np.linspace(-90, math.log(60 * second), 40)
-    expected = sum(integrate.quad(integrand, *ends, epsabs=0, epsrel=1e-11)[0] for ends in zip(edges, edges[1:]))
+    expected = sum(integrate.quad(integrand, *ends, epsabs=0, epsrel=1e-11)[0] for ends in itertools.pairwise(edges))
     expected -= math.expm1(-least / second) * (relaying == "af")
     found = theory.relay_outage(snr_db, 1, relaying=relaying, outage_snr_db=2, hop2_gain_db=-3)
     assert found == pytest.approx(expected, rel=1e-8, abs=0)
