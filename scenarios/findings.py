@@ -80,6 +80,41 @@ def diversity() -> None:
         print(f"{scheme}, N = {subcarriers}, S = {selected}: {', '.join(cells)}", flush=True)
 
 
+def networks() -> None:
+    """The paper's claim with AF, and a second relay against the best allocation."""
+    keys = {"selected": 8, "snr_db": [-20, -10, 0, 10], "frames": 100_000}
+    show(phy.simulate(**AGAINST_UNIFORM, **keys, relaying=["df", "af"]), "capacity_ratio", "relaying")
+    sent = phy.simulate(**keys | {"snr_db": -10, "frames": 10_000}, relaying="af", versus="uniform")
+    for column in ("fer", "ber_ratio"):
+        show(sent, column, "allocation")
+    cases = [{"allocation": ["uniform", "joint"]}, {"allocation": "uniform", "relays": 2}]
+    cases.append(
+        {"allocation": "uniform", "relays": 2, "relay_selection": "per_subcarrier", "selection": "centralized"}
+    )
+    table = phy.simulate(**keys, case=cases, measure="capacity", subcarriers=[9, 128], selection=SELECTIONS)
+    show(table, "capacity", "subcarriers", "selection", "allocation", "relays", "relay_selection")
+    cases = [{"allocation": ["uniform", "min_ber"]}, {"allocation": "uniform", "relays": 2}]
+    for subcarriers, snr_db in ((128, 13), (5, 25)):
+        table = phy.simulate(case=cases, subcarriers=subcarriers, snr_db=snr_db, frames=2e6)
+        show(table, "ber", "subcarriers", "allocation", "relays")
+
+
+def relay_diversity() -> None:
+    """Decades of outage probability for 10 dB, over the 6 dB after it passes 1e-3, for OFDM on two subcarriers."""
+    plain = {"scheme": "ofdm", "subcarriers": 2, "allocation": "uniform", "pairing": "index", "measure": "outage"}
+    cases: list[dict[str, Any]] = [{"relays": relays} for relays in (1, 2, 3)]
+    cases += [{"relays": 2, "relay_selection": rule} for rule in ("per_subcarrier", "partial")]
+    cases += [{"relaying": name, "direct_link": True} for name in ("df", "af", "selective_df")]
+    cases += [{"relaying": name, "direct_link": True, "relays": 2} for name in ("af", "selective_df")]
+    for case in cases:
+        curve = phy.simulate(**plain, **case, snr_db=range(10, 58, 4), target_errors=30, frames=1e6)
+        start = round(phy.compare(curve, outage=1e-3).snr_db.iloc[0])
+        ends = phy.simulate(**plain, **case, snr_db=[start, start + 6], target_errors=1000, frames=3e7)
+        slope = 10 * np.log10(ends.outage[0] / ends.outage[1]) / 6
+        error = 1.96 * 10 / np.log(10) * np.hypot(*(ends.outage_se / ends.outage)) / 6
+        print(f"{case}: {slope:.2f} ± {error:.2f} from {start} dB", flush=True)
+
+
 def channels() -> None:
     """Needs the tf extra."""
     cases = [{"channel": ["iid", "multipath"]}, {"channel": "tdl", "delay_spread_ns": [30, 300]}]
@@ -157,7 +192,8 @@ def learned(capacity_weights: str, information_weights: str) -> None:
 
 
 if __name__ == "__main__":
-    parts: list[Callable[..., None]] = [claims, optimum, errors, index_bits, diversity, channels, measured]
+    parts: list[Callable[..., None]] = [claims, optimum, errors, index_bits, diversity, networks, relay_diversity]
+    parts += [channels, measured]
     sections = {part.__name__: part for part in (*parts, estimates, outdated, impairments, coded, learned)}
     if len(sys.argv) < 2 or sys.argv[1] not in sections:
         sys.exit(f"name a section: {', '.join(sections)}")
