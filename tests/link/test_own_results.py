@@ -56,7 +56,7 @@ def test_bits_and_bit_errors_give_our_error_rates_and_the_stop_rules_watch_them(
     row = phy.simulate(experiment=bpsk, snr_db=4, frames=1e6, target_errors=500).iloc[0]
     ber = stats.norm.sf(np.sqrt(2 * 10**0.4))
     assert row.stop == "errors" and 500 <= row.frame_errors < 600 and row.bits == 4 * row.frames
-    assert abs(row.ber - ber) < 4 * row.ber_se and abs(row.fer - (1 - (1 - ber) ** 4)) < 4 * row.fer_se
+    assert abs(row.ber - ber) < 4 * row.ber_se and abs(row.fer - (1 - (1 - ber) ** 4)) < row.fer_high - row.fer_low
     row = phy.simulate(experiment=bpsk, snr_db=4, frames=1e6, target_precision=0.1).iloc[0]
     assert row.stop == "precision" and 0.09 < row.ber_high / row.ber - 1 <= 0.1
 

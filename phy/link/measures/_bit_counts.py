@@ -15,18 +15,7 @@ class BitCounts(ColumnSet):
     """Those fields and columns of `Errors` that need no more than the two counts. Without bits they are empty."""
 
     fields = ("bits", "bits_sq", "bit_errors", "bit_errors_sq", "errors_times_bits", "failed")
-    columns = (
-        *fields[:-1],
-        "frame_errors",
-        "ber",
-        "ber_se",
-        "ber_low",
-        "ber_high",
-        "fer",
-        "fer_se",
-        "fer_low",
-        "fer_high",
-    )
+    columns = (*fields[:-1], "frame_errors", "ber", "ber_se", "ber_low", "ber_high", "fer", "fer_low", "fer_high")
 
     @staticmethod
     def sums(bits: NDArray[Any], errors: NDArray[Any]) -> list[float]:
