@@ -18,7 +18,7 @@ from phy.scenario._keys import KEYS, needs
 def keys() -> Iterator[tuple[str, ...]]:
     yield "key", "default", "values", "meaning", "has an effect with"
     for name, key in KEYS.items():
-        values = key.kind.describe().removeprefix("a number ").replace("a whole number", "whole,")
+        values = key.kind.describe().removeprefix("a number ").replace("a whole number", "an integer")
         if isinstance(key.kind, OneOf):
             values = ", ".join(f"`{value}`" for value in key.kind.titles)
         if isinstance(key.kind, Choice) and key.kind.own:

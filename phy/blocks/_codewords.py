@@ -72,7 +72,7 @@ def map_words(bits: ArrayLike, scheme: str | ArrayLike = "classic", power: float
     """
     built, given = one_group(scheme, keys), checked_array(bits, "bits", "[..., bit]", "biuf")
     if given.shape[-1] % (each := built.groups * built.word_bits) or not np.isin(given, (0, 1)).all():
-        raise InputError(f"bits must be 0s and 1s, [..., bit], with {each} for each group")
+        raise InputError(f"bits must be 0s and 1s, [..., bit], with {each} for each subblock")
     amplitude = np.sqrt(checked_power(power) / built.groups)
     built = replace(built, subcarriers=given.shape[-1] // each * built.span)
     shape = (*given.shape[:-1], *[built.antennas] * (built.antennas > 1), built.subcarriers)

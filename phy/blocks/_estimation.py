@@ -48,7 +48,7 @@ class LeastSquares(Csi):
 
     name, title, uses_power = "ls", "LS estimates", True
 
-    pilots: int = key(1, Whole(1, 10**9), "full-band pilot symbols, each of power P")
+    pilots: int = key(1, Whole(1, 10**9), "The number of pilot symbols. Each spreads the power P over all subcarriers.")
 
     def error_variance(self, model: ChannelModel, power: float) -> float:
         return model.subcarriers / (power * self.pilots)
@@ -80,7 +80,13 @@ class Noisy(Csi):
 
     name, title, uses_mean_gain = "noisy", "noisy CSI", True
 
-    csi_error_db: float = key(-20.0, _ERROR_DB, "the error's variance over the mean gain", label="CSI error", unit="dB")
+    csi_error_db: float = key(
+        -20.0,
+        _ERROR_DB,
+        "The variance of the estimation error, relative to the mean gain.",
+        label="CSI error",
+        unit="dB",
+    )
 
     def error_variance(self, model: ChannelModel, power: float) -> float:
         return model.mean_gain * 10 ** (self.csi_error_db / 10)

@@ -13,7 +13,7 @@ from phy.common._errors import InputError
 from phy.common._files import read_text
 
 app = typer.Typer(
-    help="Simulate OFDM index modulation over one hop or a relay. Start with: ofdm-im run gain sending",
+    help="Simulate OFDM index modulation in cooperative relay networks. Start with: ofdm-im run gain sending",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -42,16 +42,19 @@ def run(
     scenarios: Annotated[list[str], Argument(metavar="SCENARIO...", help=SCENARIO)],
     assignments: Assignments = None,
     functions: Functions = None,
-    out: Annotated[Path, Option(metavar="DIR", help="Where the results, figures and saved state go.")] = Path(
+    out: Annotated[Path, Option(metavar="DIR", help="The folder for results, figures and saved runs.")] = Path(
         "results"
     ),
-    workers: Annotated[int | None, Option(metavar="N", help="Cores to use; all by default.")] = None,
+    workers: Annotated[int | None, Option(metavar="N", help="The number of cores to use. By default, all.")] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
-    fresh: Annotated[bool, Option("--fresh", help="Start over, without what DIR has saved.")] = False,
+    fresh: Annotated[bool, Option("--fresh", help="Discard the saved run in DIR, and start over.")] = False,
     no_plot: Annotated[bool, Option("--no-plot", help="Draw no figure.")] = False,
     quiet: Annotated[bool, Option("--quiet", help="Print only warnings and errors.")] = False,
 ) -> None:
-    """Simulate scenarios, going on from what DIR has saved."""
+    """Simulate scenarios, and write their results and figures.
+
+    If DIR holds a saved run of the scenario, only the missing frames are simulated.
+    """
     if workers is not None and workers < 1:
         raise InputError(f"--workers {workers}, but it must be at least 1")
     from phy.cli import _run
@@ -82,10 +85,10 @@ def train(
     scenario: Annotated[str | None, Argument(metavar="[SCENARIO]", help=f"{SCENARIO} It gives the channels.")] = None,
     assignments: Assignments = None,
     objective: Annotated[str, Option(metavar="NAME", help="What to maximise: capacity or information.")] = "capacity",
-    steps: Annotated[int, Option(metavar="N", help="Gradient steps.")] = 2000,
-    out: Annotated[Path, Option(metavar="FILE.npz", help="The weights.")] = Path("weights.npz"),
+    steps: Annotated[int, Option(metavar="N", help="The number of gradient steps.")] = 2000,
+    out: Annotated[Path, Option(metavar="FILE.npz", help="The file for the trained weights.")] = Path("weights.npz"),
 ) -> None:
-    """Train a network for allocation = "learned"."""
+    """Train a neural network for allocation = "learned"."""
     from phy.cli import _train
 
     _train.train(scenario, assignments or [], objective.lower(), steps, out)

@@ -20,17 +20,17 @@ def inspect(
         Option(
             "--set",
             metavar="KEY=VALUE",
-            help='Keys of a scenario: variable=csi, axis=1, subcarriers=56, holds=taps, exclude="0-5 32".',
+            help='Set a key, as in variable=csi, axis=1, subcarriers=56, holds=taps, exclude="0-5 32".',
         ),
     ] = None,
     out: Annotated[
-        Path | None, Option(metavar="FILE.png", help="The figure; by default NAME-inspected.png in the working folder.")
+        Path | None, Option(metavar="FILE.png", help="The figure's file. By default it is NAME-inspected.png.")
     ] = None,
 ) -> None:
-    """Show how a channel file is understood.
+    """Show how a channel file is read.
 
     It lists the file's arrays, says what a run would read, with the same warnings, and draws the mean gain of each
-    subcarrier and the delay profile. A sound response is spread over the band, and compact in delay.
+    subcarrier and the delay profile. A correct reading has power across the band, and a short delay profile.
     """
     from phy.readers import ChannelFiles
     from phy.report.plotting._figure import save

@@ -9,11 +9,12 @@ from typer import Argument, Option
 
 SCENARIO = "A TOML file, or the name of a bundled scenario."
 Functions = Annotated[
-    list[Path] | None, Option("--with", metavar="FILE.py", help="Run this file, so that keys can name its functions.")
+    list[Path] | None,
+    Option("--with", metavar="FILE.py", help="Run this Python file, so that keys can name its functions."),
 ]
 Assignments = Annotated[
     list[str] | None,
-    Option("--set", metavar="KEY=VALUE", help="Override a key: frames=1e6, snr_db=-10:5:30, selected=4,8."),
+    Option("--set", metavar="KEY=VALUE", help="Set a key, as in frames=1e6, snr_db=-10:5:30, selected=4,8."),
 ]
 
 
@@ -28,5 +29,5 @@ def _expanded(paths: list[Path]) -> list[Path]:
 
 Results = Annotated[
     list[Path],
-    Argument(metavar="RESULTS.csv...", callback=_expanded, help="CSV files of results; wildcards work."),
+    Argument(metavar="RESULTS.csv...", callback=_expanded, help="CSV files of results. Wildcards are expanded."),
 ]

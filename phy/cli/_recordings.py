@@ -12,13 +12,13 @@ from phy.common._text import printable, tell
 
 
 def record(
-    scenario: Annotated[str, Argument(metavar="SCENARIO", help=f"{SCENARIO} It must come to one point.")],
+    scenario: Annotated[str, Argument(metavar="SCENARIO", help=f"{SCENARIO} It must describe a single point.")],
     payload: Annotated[Path, Option(metavar="FILE", help="The file to send.")],
-    out: Annotated[Path, Option(metavar="DIR", help="Where the recordings go.")],
+    out: Annotated[Path, Option(metavar="DIR", help="The folder for the recordings.")],
     assignments: Assignments = None,
     functions: Functions = None,
 ) -> None:
-    """Send a file, and write each hop's waveforms as SigMF."""
+    """Send a file over the link, and save each hop's waveforms as SigMF recordings."""
     from phy.api._single import only_point
     from phy.recording import _record
     from phy.scenario._ideas import load_functions

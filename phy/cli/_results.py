@@ -17,29 +17,37 @@ def plot(
     results: Results,
     y: Annotated[
         list[str] | None,
-        Option("--y", metavar="COLUMN", help="What to draw: ber, or ber,fer. By default what was measured."),
+        Option("--y", metavar="COLUMN", help="The columns to draw, as in ber or ber,fer."),
     ] = None,
-    x: Annotated[str | None, Option("--x", metavar="COLUMN", help="Against what: snr_db, ebn0_db or a key.")] = None,
+    x: Annotated[str | None, Option("--x", metavar="COLUMN", help="The x axis: snr_db, ebn0_db or any key.")] = None,
     title: Annotated[
-        str | None, Option(metavar="TEXT", help='By default the files\' names; "" for no heading.')
+        str | None, Option(metavar="TEXT", help='The title. By default it names the files, and "" leaves it out.')
     ] = None,
-    log: Annotated[bool | None, Option("--log/--linear", help="The y axis; by default what suits the column.")] = None,
-    size: Annotated[str | None, Option(metavar="W,H", help="In inches: 3.5,2.6 is one column of a paper.")] = None,
+    log: Annotated[
+        bool | None, Option("--log/--linear", help="The scale of the y axis. By default it suits the column.")
+    ] = None,
+    size: Annotated[
+        str | None, Option(metavar="W,H", help="The size in inches. 3.5,2.6 fits one column of a paper.")
+    ] = None,
     labels: Annotated[
         list[str] | None,
         Option(
             "--labels", "--label", metavar="TEXT", help="The curves' names in order: A,B or the option once for each."
         ),
     ] = None,
-    xlim: Annotated[str | None, Option(metavar="LOW,HIGH", help="The x axis's ends; one may be left out.")] = None,
-    ylim: Annotated[str | None, Option(metavar="LOW,HIGH", help="The y axis's ends, as in 1e-5,1.")] = None,
-    errors: Annotated[str, Option(metavar="KIND", help="The 95% intervals as bands, bars or none.")] = "bands",
+    xlim: Annotated[
+        str | None, Option(metavar="LOW,HIGH", help="The limits of the x axis. One may be left out.")
+    ] = None,
+    ylim: Annotated[str | None, Option(metavar="LOW,HIGH", help="The limits of the y axis, as in 1e-5,1.")] = None,
+    errors: Annotated[str, Option(metavar="KIND", help="Draw the 95% intervals as bands, bars or none.")] = "bands",
     out: Annotated[
         Path | None,
-        Option(metavar="FILE", help="A .png, .pdf, .svg, or .tex for pgfplots; by default beside the first file."),
+        Option(
+            metavar="FILE", help="A .png, .pdf or .svg file, or .tex for pgfplots. By default a PNG beside the results."
+        ),
     ] = None,
 ) -> None:
-    """Draw results, or anyone's curves, from one file or several."""
+    """Draw results, or curves from elsewhere, from one CSV file or several."""
     from phy.report._curves import column_name
     from phy.report._outside import read_all, shared_column
     from phy.report.plotting._figure import draw, save
@@ -67,10 +75,10 @@ def plot(
 
 def compare(
     results: Results,
-    at: Annotated[str, Option(metavar="COLUMN=LEVEL", help="Where to compare: ber=1e-4, capacity=4.")],
+    at: Annotated[str, Option(metavar="COLUMN=LEVEL", help="The level to compare at, as in ber=1e-4 or capacity=4.")],
     out: Annotated[Path | None, Option(metavar="FILE.csv", help="Also save the table, with all its digits.")] = None,
 ) -> None:
-    """The power at which each curve reaches a level, and its gain in dB over the first."""
+    """Print the SNR at which each curve reaches a level, and its gain in dB over the first."""
     from phy.report import _compare
     from phy.report._differences import power_key
     from phy.report._outside import read_all
@@ -110,7 +118,7 @@ def _pair(name: str, text: str) -> Any:
 
 
 def merge(results: Results, out: Annotated[Path, Option(metavar="FILE.csv", help="The merged results.")]) -> None:
-    """Add up the results of different seeds."""
+    """Add up results that were run with different seeds."""
     from phy.report import _merge
     from phy.report._csv import write_results
 

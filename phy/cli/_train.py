@@ -34,7 +34,7 @@ def train(source: str | None, assignments: Sequence[str], objective: str, steps:
             f"a network is trained for one system over a range of snr_db; fix {', '.join(swept)} with --set"
         )
     if first["scheme"] != "adaptive" or first["selected"] == "auto" or not points[0].system.knows_channels:
-        raise InputError('train needs scheme = "adaptive", perfect and present knowledge, and a number for selected')
+        raise InputError('train needs scheme = "adaptive", perfect CSI that is not outdated, and a number for selected')
     protect([*input_files(points), *([Path(source)] if source else [])], out)
     if cause := points[0].system.beyond_one_relay:
         raise InputError(f"train works on one hop, or on two hops with one DF relay, so it cannot take {cause}")

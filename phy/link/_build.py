@@ -158,7 +158,9 @@ def _prefix(plan: Plan, context: Context, radio: Radio) -> int:
         cause = f"cyclic_prefix = {asked} is shorter than the channel's {enough + 1} taps less one"
         plan.refuse_distortion(cause, f"make it at least {enough}")
         advice = f'. {full_length}, so study prefixes with "multipath" or "tdl"' if full_length else ""
-        context.warn(f"{cause}: frames interfere, which the error counts show and the scores ignore{advice}")
+        context.warn(
+            f"{cause}: frames interfere, which the error rates show, while capacity and outage ignore it{advice}"
+        )
     return prefix
 
 
@@ -168,7 +170,9 @@ def _snr_db(plan: Plan, system: System) -> float:
         assert plan.snr_db is not None
         return plan.snr_db
     if system.selected is None:
-        raise InputError('ebn0_db needs a fixed number of bits a frame, which selected = "auto" has not; use snr_db')
+        raise InputError(
+            'ebn0_db needs a fixed number of bits a frame, which selected = "auto" does not give; use snr_db'
+        )
     bits = system.scheme.mean_bits(system.selected) if system.code is None else system.code.bits / system.block
     share = system.subcarriers / (system.subcarriers + system.prefix) if plan.charge_prefix else 1.0
     return plan.ebn0_db + 10 * math.log10(bits * share)

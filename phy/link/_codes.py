@@ -32,11 +32,16 @@ class CodePart(Part):
 class Ldpc(CodePart):
     name, title, coded = "ldpc", "LDPC", True
 
-    code_rate: float = key(0.5, Number(0, 1, above=True, below=True), "from 0.2 to 0.95; `1/3` works too")
+    code_rate: float = key(
+        0.5,
+        Number(0, 1, above=True, below=True),
+        "The rate of the code, from 0.2 to 0.95. A fraction such as `1/3` works too.",
+    )
     block_frames: int = key(
         256,
         Whole(1, 10**6),
-        "frames in a block; if it is not given and 256 does not fit the code, the nearest power of two that does",
+        "The number of frames in a code block. If the default does not fit the code, the nearest power of two that "
+        "fits is used.",
         label="frames a block",
     )
 

@@ -54,7 +54,7 @@ def check_network(plan: Plan, system: System, setting: Setting) -> None:
     if system.code:
         raise InputError(
             f"{written('code', plan.code)} cannot be used with direct_link = true and "
-            f'{written("scheme", plan.scheme)}; use a scheme with groups, or "ofdm"'
+            f'{written("scheme", plan.scheme)}; use a scheme with subblocks, or "ofdm"'
         )
     if system.relaying.decodes and not setting.rule.same_on_hops:
         cause = "with direct_link = true and this allocation, the source and the relay use different powers"
@@ -70,7 +70,7 @@ def require_full_band(system: System, rule: Rule, what: str) -> None:
     if not (system.full_band and isinstance(rule, Uniform)):
         pairing = ', pairing = "index"' * (system.hops > 1)
         raise InputError(
-            f'{what} needs a full-band scheme: one with groups, such as scheme = "classic", or plain OFDM with '
+            f'{what} needs a full-band scheme: one with subblocks, such as scheme = "classic", or plain OFDM with '
             f'scheme = "ofdm", selected = {system.subcarriers}, allocation = "uniform"{pairing}'
         )
 
@@ -80,12 +80,12 @@ def _check_by_subcarrier(plan: Plan, system: System) -> None:
     what = written("relay_selection", rule)
     if not (system.full_band or system.selection.centralized):
         raise InputError(
-            f'{what} needs the same subcarrier on both hops: selection = "centralized", a scheme with groups, or '
+            f'{what} needs the same subcarrier on both hops: selection = "centralized", a scheme with subblocks, or '
             f'scheme = "ofdm" with selected = {system.subcarriers}, pairing = "index"'
         )
     if system.waveform:
         raise InputError(
-            f"{what} is not modelled in the time domain, which Doppler, a frequency offset, an amplifier, a short "
+            f"{what} is not modelled in the time domain, which Doppler, a CFO, an amplifier, a short "
             'cyclic prefix or domain = "time" needs; use relay_selection = "bulk"'
         )
     if system.relaying.decodes and system.code:

@@ -50,23 +50,25 @@ _SHARE = Number(0, 1, above=True, below=True)
 
 _SENT = When('measure = "link"', lambda plan: plan.measure.sends)
 _COUNTED = When('measure = "link" or "outage"', lambda plan: plan.measure.sends or plan.measure.name == "outage")
-_SELECTS = When("a scheme that selects", lambda plan: plan.scheme.selects)
+_SELECTS = When('scheme = "adaptive" or "ofdm"', lambda plan: plan.scheme.selects)
 _RELAYED = When("two hops or more", lambda plan: plan.hops > 1)
 _DIRECT = When("direct_link", lambda plan: plan.hops > 1 and plan.direct_link)
 _SEVERAL = When("several relays", lambda plan: plan.hops > 1 and plan.relays > 1)
 _PLACED = When("two hops and a path_loss_exponent", lambda plan: plan.hops == 2 and plan.path_loss_exponent > 0)
-_PAIRED = When("a scheme that selects, and two hops or more", lambda plan: plan.scheme.selects and plan.hops > 1)
+_PAIRED = When(
+    'scheme = "adaptive" or "ofdm", and two hops or more', lambda plan: plan.scheme.selects and plan.hops > 1
+)
 _RANKED = When(_PAIRED.words, lambda p: p.scheme.selects and (p.hops > 1 or isinstance(p.selection, OwnPart)))
 _AUTO = When('selected = "auto"', lambda plan: plan.scheme.selects and plan.selected == "auto")
 _SCORED = When(
-    "a scheme with slot powers, one transmit antenna and one-tap OFDM",
+    "a scheme that has a capacity, with one transmit antenna and one-tap OFDM",
     lambda plan: plan.scheme.has_powers and not plan.matrix_cause,
 )
 _EQUALIZED = When('a measure other than "papr"', lambda plan: plan.measure.receives or not plan.measure.modulates)
 _PER_BIT = When('measure = "link" or ebn0_db', lambda plan: plan.measure.sends or plan.ebn0_db is not None)
-_PREFIXED = When('measure = "link" or a charged prefix', lambda plan: plan.measure.sends or plan.charge_prefix)
+_PREFIXED = When('measure = "link" or charge_prefix', lambda plan: plan.measure.sends or plan.charge_prefix)
 _MODULATED = When(
-    'a scheme other than "codebook", and frames that are sent, ebn0_db or an allocation that looks at the symbols',
+    'a scheme other than "codebook", and bits to modulate, ebn0_db or allocation = "min_ber"',
     lambda plan: (
         plan.scheme.modulated
         and (
@@ -84,11 +86,28 @@ _DETECTED = When(
 @dataclass(frozen=True, kw_only=True)
 class Plan(Part):
     snr_db: float | None = key(
-        None, _SNR, "P/N0; this or `ebn0_db` is required", label="P/N0", unit="dB", role="setting"
+        None,
+        _SNR,
+        "P/N0 in dB, which is the power of a frame over the noise power of one subcarrier. Give this or `ebn0_db`.",
+        label="P/N0",
+        unit="dB",
+        role="setting",
     )
-    ebn0_db: float | None = key(None, _SNR, "Eb/N0, in place of `snr_db`", label="Eb/N0", unit="dB", role="run")
+    ebn0_db: float | None = key(
+        None,
+        _SNR,
+        "The energy per information bit over the noise density, Eb/N0, in dB. It replaces `snr_db`.",
+        label="Eb/N0",
+        unit="dB",
+        role="run",
+    )
     charge_prefix: bool = key(
-        False, Flag(), "count the prefix's energy in Eb", label="prefix charged", when=_PER_BIT, role="run"
+        False,
+        Flag(),
+        "Whether the cyclic prefix counts in Eb and in the spectral efficiency.",
+        label="cyclic prefix charged",
+        when=_PER_BIT,
+        role="run",
     )
     measure: Measure = key(
         "link",
@@ -98,7 +117,7 @@ class Plan(Part):
     versus: Rule | None = key(
         None,
         Choice(ALLOCATIONS, OwnAllocation, borrowed=True),
-        "the allocation that each point is held against",
+        "A baseline allocation. Each point gets its ratios to that baseline, on the same frames.",
         when=_SELECTS,
         role="setting",
     )
@@ -108,50 +127,96 @@ class Plan(Part):
         "Plain Monte Carlo, or importance sampling for rare errors and outages.",
         when=_COUNTED,
     )
-    frames: int = key(10_000, _MANY, "for each point; with a target, the most that are run", role="run")
+    frames: int = key(
+        10_000, _MANY, "The number of frames for each point. With a target, it is the most that are run.", role="run"
+    )
     target_errors: int | None = key(
         None,
         _MANY,
-        "Stop at this many frame errors, or frames in outage. Importance sampling counts effective errors.",
+        "Stop a point at this many frame errors, or frames in outage. Importance sampling counts effective errors.",
         when=_COUNTED,
         role="run",
     )
     target_precision: float | None = key(
-        None, Number(0, 1, above=True), "stop when the 95% interval is within this share", role="run"
+        None,
+        Number(0, 1, above=True),
+        "Stop a point when its 95% interval is this close to the estimate. 0.1 means ±10%.",
+        role="run",
     )
-    seed: int = key(0, Whole(0, 2**63 - 1), "of all random draws", role="run")
+    seed: int = key(0, Whole(0, 2**63 - 1), "The seed of all random numbers.", role="run")
 
-    scheme: Scheme[Any] = key("adaptive", Choice(SCHEMES), "how bits are put on subcarriers")
-    hops: int = key(2, Whole(1, MOST_HOPS), "The number of hops from the source to the destination. 1 has no relay.")
+    scheme: Scheme[Any] = key(
+        "adaptive", Choice(SCHEMES), "The index modulation scheme, which maps bits to subcarriers and symbols."
+    )
+    hops: int = key(
+        2, Whole(1, MOST_HOPS), "The number of hops from the source to the destination. With 1 there is no relay."
+    )
     subcarriers: int | None = key(
-        None, Whole(2, MOST_SUBCARRIERS), "by default 128, or a channel file's or model's", symbol="N"
+        None,
+        Whole(2, MOST_SUBCARRIERS),
+        "The number of subcarriers. By default it is 128, or that of your channel file or model.",
+        symbol="N",
     )
     selected: int | Literal["auto"] | None = key(
         None,
         Whole(1, MOST_SUBCARRIERS, word="auto"),
-        "by default 4, and for `ofdm` all",
+        "The number of subcarriers that each node selects. By default it is 4, and for `ofdm` all.",
         label="selected subcarriers",
         symbol="S",
         when=_SELECTS,
     )
     min_slot_snr_db: float = key(
-        10.0, _LEVEL, "what every slot must reach", label="least slot SNR", unit="dB", when=_AUTO, role="setting"
+        10.0,
+        _LEVEL,
+        "The SNR that every selected subcarrier must reach.",
+        label="least slot SNR",
+        unit="dB",
+        when=_AUTO,
+        role="setting",
     )
-    selection: Selection = key("decentralized", Choice(SELECTIONS, OwnSelection), "what is ranked", when=_RANKED)
+    selection: Selection = key(
+        "decentralized",
+        Choice(SELECTIONS, OwnSelection),
+        "Whether each hop selects its own best subcarriers, or all hops use the same ones.",
+        when=_RANKED,
+    )
     pairing: str = key(
-        "rank", OneOf({"rank": "rank pairing", "index": "index pairing"}), "how the hops are matched", when=_PAIRED
+        "rank",
+        OneOf({"rank": "rank pairing", "index": "index pairing"}),
+        "Whether the hops' selected subcarriers are paired by their rank or by their number.",
+        when=_PAIRED,
     )
     allocation: Rule = key(
-        "waterfilling", Choice(ALLOCATIONS, OwnAllocation), "of each node's power", when=_SELECTS, role="setting"
+        "waterfilling",
+        Choice(ALLOCATIONS, OwnAllocation),
+        "The rule by which each node shares its power among the active subcarriers.",
+        when=_SELECTS,
+        role="setting",
     )
-    modulation: str = key("qpsk", _constellation.NAMES, "Gray labelled", when=_MODULATED)
-    detector: Detector = key("ml", Choice(DETECTORS, OwnDetector), "of both receivers", when=_DETECTED, role="setting")
+    modulation: str = key("qpsk", _constellation.NAMES, "The constellation, with Gray labels.", when=_MODULATED)
+    detector: Detector = key(
+        "ml",
+        Choice(DETECTORS, OwnDetector),
+        "The detector of the relays and the destination. `ml` is maximum likelihood.",
+        when=_DETECTED,
+        role="setting",
+    )
     outage_snr_db: float = key(
-        0.0, _LEVEL, "the threshold of `outage`", label="outage threshold", unit="dB", when=_SCORED, role="setting"
+        0.0,
+        _LEVEL,
+        "A frame is in outage if the end-to-end SNR of an active subcarrier is below this threshold.",
+        label="outage threshold",
+        unit="dB",
+        when=_SCORED,
+        role="setting",
     )
 
-    channel: ChannelPart = key("iid", Choice(CHANNELS, OwnChannel), "of each hop")
-    hop1_gain_db: float = key(0.0, _GAIN, "the mean gain of hop 1", label="mean gain of hop 1", unit="dB")
+    channel: ChannelPart = key(
+        "iid",
+        Choice(CHANNELS, OwnChannel),
+        "The channel model of every link. `iid` is i.i.d. Rayleigh fading on the subcarriers.",
+    )
+    hop1_gain_db: float = key(0.0, _GAIN, "The mean gain of the first hop.", label="mean gain of hop 1", unit="dB")
     hop2_gain_db: float = key(
         0.0, _GAIN, "The mean gain of every later hop.", label="mean gain of hop 2", unit="dB", when=_RELAYED
     )
@@ -184,22 +249,36 @@ class Plan(Part):
     source_share: float | None = key(
         None,
         _SHARE,
-        "Makes P the total power. The source has this share of it, and the relays that transmit share the rest.",
+        "The source's share of P, which is then the total power. The relays that transmit share the rest.",
         label="source's share of the power",
         absent="P at every node",
     )
     impairments: tuple[Impairment, ...] = every(IMPAIRMENTS)
     cyclic_prefix: int | None = key(
-        None, Whole(0, MOST_SUBCARRIERS), "at most N; by default just long enough", unit="samples", when=_PREFIXED
+        None,
+        Whole(0, MOST_SUBCARRIERS),
+        "The length of the cyclic prefix in samples, at most N. By default it just covers the channel.",
+        unit="samples",
+        when=_PREFIXED,
     )
     domain: str = key(
         "auto",
         OneOf({"auto": "either domain", "time": "time domain", "frequency": "frequency domain"}),
-        "`time` runs the waveform, and `auto` only where the shortcut is not exact",
+        "`time` simulates the waveform, and `frequency` only the subcarriers. `auto` does that where it is exact.",
         when=_SENT,
     )
-    csi: Csi = key("perfect", Choice(KNOWLEDGE), "what the nodes know of the channels", label="channel knowledge")
-    code: CodePart = key("none", Choice(CODES), "over blocks of frames", when=_SENT)
+    csi: Csi = key(
+        "perfect",
+        Choice(KNOWLEDGE),
+        "The channel state information (CSI): perfect, estimated from pilots, or with a Gaussian error.",
+        label="CSI",
+    )
+    code: CodePart = key(
+        "none",
+        Choice(CODES),
+        "The channel code, which spans a block of frames. `ldpc` is the LDPC code of 5G NR.",
+        when=_SENT,
+    )
     tx_antennas: int = key(
         1, TX_ANTENNAS, "The number of transmit antennas at the source and at each relay.", label="transmit antennas"
     )
@@ -217,7 +296,8 @@ class Plan(Part):
     experiment: Experiment | None = key(
         None,
         Choice([], Experiment),
-        "Takes the place of the whole link. Only `snr_db`, `frames`, the targets, `seed` and `label` then apply.",
+        "Your function takes the place of the whole link. Only `snr_db`, `frames`, the targets, `seed` and `label` "
+        "then apply.",
         absent="built-in link",
     )
     label: str | None = key(None, Label(), "The name of the curve in legends and in `compare`.", role="run")

@@ -26,7 +26,7 @@ _RESULTS = {  # words, and a unit
     "starved": ("share of frames with a starved slot", ""),
     "mean_selected": ("mean of S", "subcarriers"),
     "papr_db": ("mean PAPR", "dB"),
-    "papr_exceeded": ("share of frames above the threshold", ""),
+    "papr_exceeded": ("CCDF of the PAPR", ""),
 }
 
 

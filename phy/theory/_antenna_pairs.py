@@ -20,14 +20,14 @@ def antenna_pairs(words: Complex, covariance: Complex) -> Pairs:
     """The eigenvalues for each kind of pair."""
     count, _, size = words.shape
     if count > MOST_WORDS:
-        raise InputError(f"codebook has {count} words, but the sums over all pairs take at most {MOST_WORDS}")
+        raise InputError(f"codebook has {count} codewords, but the sums over all pairs take at most {MOST_WORDS}")
     rows, columns = np.nonzero(np.abs(covariance) > ROUNDING * np.abs(covariance).max())
     room = min(count * (count - 1) // 2, _MOST_VALUES // len(rows))
     entries, weights = np.empty((room + 1, len(rows))), np.empty(room + 1)  # only what is written takes memory
     ones = np.bitwise_count(np.arange(count))
     used = _collect(words.swapaxes(1, 2).copy(), rows.copy(), columns.copy(), ones, entries, weights, *new_table())
     if used > room:
-        raise InputError(f"a codebook of {count} words on {size} subcarriers has too many unlike pairs to sum over")
+        raise InputError(f"{count} codewords on {size} subcarriers have too many distinct differences to sum over")
     entries, weights = entries[:used], weights[:used] * (2 / (count * (count.bit_length() - 1)))
     if (rows == columns).all():
         return Pairs(entries * covariance[rows, rows].real, weights)

@@ -116,7 +116,7 @@ def _checked(covariance: ArrayLike | None, size: int) -> Complex:
     if not 0 < slack < np.inf or np.abs(matrix - matrix.conj().T).max() > slack:
         raise InputError("covariance must be finite and Hermitian, and not zero")
     if np.linalg.eigvalsh(matrix)[0] < -slack:
-        raise InputError("covariance has a negative eigenvalue, so it is none")
+        raise InputError("covariance has a negative eigenvalue, so it is not a covariance matrix")
     return matrix
 
 

@@ -25,12 +25,12 @@ class Pairs(NamedTuple):
 def pairs_of(words: Complex) -> Pairs:
     count, size = words.shape
     if count > MOST_WORDS:
-        raise InputError(f"codebook has {count} words, but the sums over all pairs take at most {MOST_WORDS}")
+        raise InputError(f"codebook has {count} codewords, but the sums over all pairs take at most {MOST_WORDS}")
     room = min(count * (count - 1) // 2, _MOST_VALUES // size)
     values, weights = np.empty((room + 1, size)), np.empty(room + 1)  # only what is written takes memory
     used = _collect(np.array(words), np.bitwise_count(np.arange(count)), values, weights, *new_table())
     if used > room:
-        raise InputError(f"a codebook of {count} words on {size} subcarriers has too many unlike pairs to sum over")
+        raise InputError(f"{count} codewords on {size} subcarriers have too many distinct differences to sum over")
     values.resize((used, size), refcheck=False)
     return Pairs(values, weights[:used] * (2 / (count * (count.bit_length() - 1))))
 
@@ -44,7 +44,9 @@ def through(pairs: Pairs, covariance: Complex) -> Pairs:
     factor = (vectors * np.sqrt(np.abs(powers)))[:, powers > ROUNDING * powers[-1]]  # K = F·Fᴴ, [n, rank]
     rank = factor.shape[1]
     if len(pairs.values) * rank**2 > _MOST_MATRIX_VALUES:
-        raise InputError(f"the codebook has too many unlike pairs to sum over on {size} correlated subcarriers")
+        raise InputError(
+            f"the codebook has too many distinct codeword differences to sum over on {size} correlated subcarriers"
+        )
     values, step = np.empty((len(pairs.values), rank)), max(1, _PIECE // (size * rank))
     for start in range(0, len(values), step):
         heartbeat()

@@ -26,7 +26,9 @@ _RANGE = 8.0  # a slot counts as at most e^8 (35 dB) weaker than the best one
 class Learned(Rule):
     name, joins_hops = "learned", True
 
-    weights: Location | None = key(None, File(), "the file that `ofdm-im train` made", role="place")
+    weights: Location | None = key(
+        None, File(), "The file of a trained network, which `ofdm-im train` writes.", role="place"
+    )
 
     def build(self, view: AllocationView, context: Context) -> Rule:
         if self.weights is None:

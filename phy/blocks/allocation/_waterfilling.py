@@ -36,7 +36,9 @@ class Waterfilling(Rule):
     name, title = "waterfilling", "water-filling"
     monotone = closed_form = True
 
-    floor: float = key(0.0, Number(0, 1), "the share of uniform power that every active slot keeps", role="setting")
+    floor: float = key(
+        0.0, Number(0, 1), "The share of the uniform power that every active subcarrier keeps.", role="setting"
+    )
 
     def fitted(self, centralized: bool, distance: float) -> Rule:
         return Uniform() if self.floor == 1 else super().fitted(centralized, distance)

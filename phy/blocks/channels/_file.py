@@ -60,19 +60,26 @@ class Measured(ChannelPart):
     name, title = "file", "measured"
 
     file: Location | GivenArrays | None = key(
-        None, ChannelSource("file"), "the measured channels of hop 1: a file, or in Python an array", role="place"
+        None, ChannelSource("file"), "The measured channels of hop 1.", role="place"
     )
     file2: Location | GivenArrays | None = key(
         None,
         ChannelSource("file2"),
-        "those of hop 2; by default the same",
+        "The measured channels of every other link. By default they are those of `file`.",
         label="file of hop 2",
-        when=WhenLink("two hops", lambda link: link.hops > 1),
+        when=WhenLink("two hops or more", lambda link: link.hops > 1),
         role="place",
     )
-    variable: str | None = key(None, Text(), "the array or trace, if there are several", role="place")
-    axis: int | None = key(None, Whole(0, 31), "the axis of the subcarriers, if in doubt", role="place")
-    normalize: bool = key(True, Flag(), "scale each file to a mean gain of 1", label="normalised")
+    variable: str | None = key(
+        None, Text(), "The name of the array or trace to read, if the file holds several.", role="place"
+    )
+    axis: int | None = key(
+        None,
+        Whole(0, 31),
+        "The axis of the subcarriers, counted from 0. It is needed only where the shape leaves doubt.",
+        role="place",
+    )
+    normalize: bool = key(True, Flag(), "Whether each file is scaled to a mean gain of 1.", label="normalised")
     holds: str = key(
         "response",
         OneOf({"response": "responses", "taps": "taps", "db": "decibels", "paths": "paths"}),
@@ -86,7 +93,9 @@ class Measured(ChannelPart):
         unit="kHz",
         when=When('for a file, holds = "paths"', lambda part: part.holds == "paths"),
     )
-    exclude: str | None = key(None, _Bins(), "guard or DC bins to cut out; never a sweep", label="excluded")
+    exclude: str | None = key(
+        None, _Bins(), "The guard or DC subcarriers to leave out. It is one value, and never a sweep.", label="excluded"
+    )
 
     def build(self, view: ChannelView, context: Context) -> tuple[ChannelModel, ...]:
         if self.file is None:

@@ -16,8 +16,10 @@ from phy.parts._part import Context, key
 class Multipath(ChannelPart):
     name = "multipath"
 
-    taps: int = key(8, Whole(1, 65536), "how many, at most N")
-    decay_db: float = key(0.0, Number(0, 300), "how much weaker each tap is", label="decay", unit="dB")
+    taps: int = key(8, Whole(1, 65536), "The number of sample-spaced taps, at most N.")
+    decay_db: float = key(
+        0.0, Number(0, 300), "How much weaker each tap is than the one before.", label="decay", unit="dB"
+    )
 
     def model(self, subcarriers: int, gain_db: float, context: Context) -> ChannelModel:
         return context.once(MultipathChannel, subcarriers, self.taps, self.decay_db, gain_db)

@@ -28,8 +28,10 @@ _PULSE_SAMPLES = 12  # by which the default prefix of version 0.1 was longer
 class Tdl(ChannelPart):
     name, title = "tdl", "TDL"
 
-    tdl_profile: str = key("A", _NAMES, "the profile of 3GPP TR 38.901", label="profile")
-    delay_spread_ns: float = key(100.0, Number(0, 1e6), "the RMS delay spread", label="delay spread", unit="ns")
+    tdl_profile: str = key("A", _NAMES, "The tapped delay line (TDL) profile of 3GPP TR 38.901.", label="profile")
+    delay_spread_ns: float = key(
+        100.0, Number(0, 1e6), "The RMS delay spread, in nanoseconds.", label="delay spread", unit="ns"
+    )
     spacing_khz: float = key(
         30.0, Number(1e-3, 1e6), "it also sets a recording's sample rate", label="subcarrier spacing", unit="kHz"
     )

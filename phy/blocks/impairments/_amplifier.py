@@ -29,7 +29,7 @@ class Amplifier(Impairment):
     backoff_db: float | None = key(
         None,
         _BACKOFF,
-        "of Rapp's amplifier: its saturation over P/N",
+        "The back-off of a Rapp amplifier, which is its saturation power over the mean power P/N.",
         label="input back-off",
         unit="dB",
         when=RECEIVED,
@@ -38,7 +38,7 @@ class Amplifier(Impairment):
     smoothness: float = key(
         2.0,
         _SMOOTHNESS,
-        "of its knee; a large one clips",
+        "The smoothness of the Rapp amplifier's transition into saturation. Large values approach hard clipping.",
         when=When("backoff_db", lambda amplifier: amplifier.acts),
         absent=_LINEAR,
     )

@@ -18,7 +18,12 @@ from phy.parts._part import key
 class Antennas(Impairment):
     name = "rx_antennas"
 
-    rx_antennas: int = key(1, Whole(1, 64), "at the relay and at the destination", label="receive antennas")
+    rx_antennas: int = key(
+        1,
+        Whole(1, 64),
+        "The number of receive antennas at each relay and at the destination.",
+        label="receive antennas",
+    )
 
     def change(self, radio: Radio) -> Radio:
         return replace(radio, antennas=self.rx_antennas)

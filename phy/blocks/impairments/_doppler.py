@@ -19,7 +19,7 @@ class Doppler(Impairment):
     doppler: float = key(
         0.0,
         Number(0, MOST_DOPPLER),
-        "the largest Doppler shift over the subcarrier spacing, for `multipath` and `tdl`",
+        "The largest Doppler shift, in subcarrier spacings. It needs `multipath` or `tdl`.",
         label="normalised Doppler shift",
     )
     doppler_model: str = key(
@@ -33,7 +33,7 @@ class Doppler(Impairment):
     def build(self, view: ImpairmentView, context: Context, radio: Radio) -> Radio:
         radio = super().build(view, context, radio)
         if self.acts and not view.receives:
-            context.notify('the scores show only the gain that doppler costs; measure = "link" shows its interference')
+            context.notify('capacity and outage show only the gain that doppler costs; measure = "link" shows its ICI')
         return radio
 
     def change(self, radio: Radio) -> Radio:

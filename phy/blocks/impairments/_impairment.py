@@ -12,7 +12,7 @@ from phy.common._arrays import Complex
 from phy.common._errors import InputError
 from phy.parts._part import Context, Part, WhenLink, keys_of
 
-RECEIVED = WhenLink("frames that are sent", lambda link: link.receives)
+RECEIVED = WhenLink('measure = "link" or "information"', lambda link: link.receives)
 
 
 @dataclass(frozen=True)

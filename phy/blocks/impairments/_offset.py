@@ -19,7 +19,13 @@ _OFFSET = Number(-0.5, 0.5)
 class FrequencyOffset(Impairment):
     name, distorts = "frequency_offset", True
 
-    frequency_offset: float = key(0.0, _OFFSET, "in subcarrier spacings, on each hop", symbol="ε", when=RECEIVED)
+    frequency_offset: float = key(
+        0.0,
+        _OFFSET,
+        "The carrier frequency offset (CFO) on each link, in subcarrier spacings.",
+        symbol="ε",
+        when=RECEIVED,
+    )
 
     def change(self, radio: Radio) -> Radio:
         return replace(radio, receive=(*radio.receive, self._shift))

@@ -25,10 +25,11 @@ class Outdated(Impairment):
     csi_correlation: float = key(
         1.0,
         Number(0, 1),
-        "of the channel that was fed back with the present one, for `iid`, `multipath` and `tdl`",
+        "The correlation of the fed-back CSI with the present channel. Below 1 the CSI is outdated. It needs `iid`, "
+        "`multipath` or `tdl`.",
         label="CSI correlation",
         symbol="ρ",
-        when=WhenLink("a scheme that selects", lambda link: link.selects),
+        when=WhenLink('scheme = "adaptive" or "ofdm"', lambda link: link.selects),
     )
 
     def change(self, radio: Radio) -> Radio:

@@ -22,7 +22,7 @@ class Rician(Impairment):
     k_factor_db: float | None = key(
         None,
         _K_DB,
-        "a line of sight, for `iid` and `multipath`",
+        "The Rician K-factor, which adds a line of sight to `iid` or `multipath`.",
         label="Rician K-factor",
         unit="dB",
         symbol="K",

@@ -22,7 +22,7 @@ class PerGroup(RelaySelection):
     def build(self, view: RelaySelectionView, context: Context) -> RelaySelection:
         if not isinstance(view.scheme, Grouped):
             raise InputError(
-                f'relay_selection = "per_group" needs a scheme with groups, such as "classic", not "{view.scheme.name}"'
+                f'relay_selection = "per_group" needs a scheme with subblocks, like "classic", not "{view.scheme.name}"'
             )
         return replace(self, scheme=view.scheme)
 

@@ -29,7 +29,9 @@ class ActivationScheme(Grouped):
         symbol="k",
     )
     patterns: str = key(
-        "lexicographic", TableOrRule(), "the combinations in use, in order; a table sets `group` and `active`"
+        "lexicographic",
+        TableOrRule(),
+        "The activation patterns, in the order of their index bits. A table also sets `group` and `active`.",
     )
 
     def build(self, view: SchemeView, context: Context) -> Self:

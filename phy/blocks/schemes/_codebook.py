@@ -93,9 +93,14 @@ class Codebook(Listed):
 
     group: int = 0
     codebook: Book | Location | None = key(
-        None, _ArrayOrFile(), f"the words {_AXES}: a file, or in Python an array", role="place"
+        None,
+        _ArrayOrFile(),
+        "Your own codewords, as a file or in Python as an array. A dict of arrays gives them names.",
+        role="place",
     )
-    codebook_variable: str | None = key(None, Text(), "the array, if the codebook's file has several", role="place")
+    codebook_variable: str | None = key(
+        None, Text(), "The name of the array to read, if the codebook's file holds several.", role="place"
+    )
 
     def build(self, view: SchemeView, context: Context) -> Self:
         if isinstance(self.codebook, Location):

@@ -55,8 +55,15 @@ class Grouped(Scheme[Groups]):
 
     selects = has_powers = False
 
-    group: int = key(4, Whole(1, WIDEST_GROUP), "subcarriers in a group, a divisor of N", symbol="n")
-    interleave: bool = key(False, Flag(), "give group g the subcarriers g, g + G, g + 2G, …", label="interleaving")
+    group: int = key(
+        4, Whole(1, WIDEST_GROUP), "The number of subcarriers in a subblock. It must divide N.", symbol="n"
+    )
+    interleave: bool = key(
+        False,
+        Flag(),
+        "Whether the G subblocks are interleaved, so that subblock g has the subcarriers g, g + G, g + 2G, …",
+        label="interleaving",
+    )
 
     def build(self, view: SchemeView, context: Context) -> Self:
         built = context.once(_checked, super().build(view, context).settled(context.given))
@@ -133,7 +140,7 @@ class Grouped(Scheme[Groups]):
     def check_listed(self) -> None:
         if self.word_bits > LISTED_BITS:
             raise InputError(
-                f'scheme = "{self.name}" has 2^{self.word_bits} words here, and at most 2^{LISTED_BITS} can be listed; '
+                f'scheme = "{self.name}" has 2^{self.word_bits} codewords, and at most 2^{LISTED_BITS} can be listed; '
                 "use a smaller group, active or modulation"
             )
 

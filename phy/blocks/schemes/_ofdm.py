@@ -28,7 +28,7 @@ class Ofdm(Slotted):
     def build(self, view: SchemeView, context: Context) -> Ofdm:
         if "allocation" not in context.given and context.given.get("selected") in (None, view.subcarriers):
             context.notify(
-                'scheme = "ofdm" water-fills all its subcarriers by default; textbook OFDM is '
+                'scheme = "ofdm" water-fills all its subcarriers by default; plain OFDM is '
                 'allocation = "uniform" with pairing = "index"'
             )
         return super().build(view, context)

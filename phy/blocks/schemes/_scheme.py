@@ -128,7 +128,7 @@ class Scheme(Part, Generic[F]):
     # The rows that a user's detector decides: a frame's consecutive slots, then the next frame's
 
     def row_width(self, slots: int) -> int:
-        raise InputError(f'scheme = "{self.name}" has no index bits, and so no rows for a detector of your own')
+        raise InputError(f'scheme = "{self.name}" has no index bits, so it takes no detector of your own')
 
     def bits_in_row(self, slots: int) -> int:
         raise NotImplementedError

@@ -18,11 +18,11 @@ class Afdm(Chirped):
     afdm_c1: float | None = key(
         None,
         Number(-8, 8),
-        "The chirp rate over the samples, a multiple of 1/(2N). By default it is (2⌈`doppler`⌉ + 1)/(2N).",
+        "AFDM's chirp rate over the samples, a multiple of 1/(2N). By default it is (2⌈`doppler`⌉ + 1)/(2N).",
         label="AFDM c1",
     )
     afdm_c2: float | None = key(
-        None, Number(-8, 8), "The chirp rate over the symbols. By default it is 1/(2πN).", label="AFDM c2"
+        None, Number(-8, 8), "AFDM's chirp rate over the symbols. By default it is 1/(2πN).", label="AFDM c2"
     )
 
     def settled(self, view: WaveformView) -> Self:
@@ -30,7 +30,7 @@ class Afdm(Chirped):
         sweeps = 2 * math.ceil(view.doppler) + 1 if self.afdm_c1 is None else twice * self.afdm_c1
         if abs(sweeps - round(sweeps)) > 1e-6:
             raise InputError(
-                f"afdm_c1 = {self.afdm_c1}, but 2N·c1 must be a whole number for the prefix to be cyclic; "
+                f"afdm_c1 = {self.afdm_c1}, but 2N·c1 must be a whole number for a cyclic prefix to work; "
                 f"the nearest is afdm_c1 = {round(sweeps) / twice}"
             )
         c2 = 1 / (math.pi * twice) if self.afdm_c2 is None else self.afdm_c2

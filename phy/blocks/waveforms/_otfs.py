@@ -20,7 +20,10 @@ class Otfs(Waveform):
     name, title = "otfs", "OTFS"
 
     doppler_bins: int | None = key(
-        None, Whole(1, 65536), "A divisor of N. By default it is the one nearest to √N.", label="Doppler bins"
+        None,
+        Whole(1, 65536),
+        "The number of Doppler bins of OTFS. It must divide N, and by default is the divisor nearest to √N.",
+        label="Doppler bins",
     )
 
     def settled(self, view: WaveformView) -> Self:

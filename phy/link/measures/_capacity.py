@@ -36,7 +36,7 @@ def why_unscored(system: System) -> str:
     if system.matrix:
         return 'they need tx_antennas = 1, waveform = "ofdm" and equalizer = "one_tap"; use measure = "link"'
     if not system.scheme.has_powers:
-        return f'scheme = "{system.scheme.name}" has no slot powers; use measure = "information" or "link"'
+        return f'scheme = "{system.scheme.name}" has no power allocation; use measure = "information" or "link"'
     return 'relay_selection = "all" has a capacity only with AF; use measure = "link"'
 
 

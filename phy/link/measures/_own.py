@@ -50,7 +50,9 @@ class OwnMeasure(Errors, OwnPart):
             'relay_selection = "all"': system.topology.routes > 1,
         }
         for cause in filter(causes.get, causes):
-            raise InputError(f"a measure of your own gets single frames of one size and one route, so not with {cause}")
+            raise InputError(
+                f"a measure of your own needs single frames of one size on one route, so it cannot be used with {cause}"
+            )
 
     def with_outputs(self, view: TrialView, context: Context, is_taken: Callable[[str], bool]) -> Self:
         """The measure, once a trial has shown which columns it returns."""

@@ -29,7 +29,12 @@ class Papr(Measure):
     columns = ("papr_db", "papr_db_se", "papr_exceeded")
 
     papr_threshold_db: float = key(
-        8.0, Number(0, 100), "a sweep of it is the usual CCDF", label="PAPR threshold", unit="dB", role="setting"
+        8.0,
+        Number(0, 100),
+        "The threshold of `papr_exceeded`. Sweep it to get the CCDF of the PAPR.",
+        label="PAPR threshold",
+        unit="dB",
+        role="setting",
     )
 
     def run(self, transmission: Transmission, tally: Tally) -> None:

@@ -32,7 +32,7 @@ class SelectiveDf(DecodeAndForward):
         if view.by_subcarrier:
             raise InputError(
                 'relaying = "selective_df" needs a relay that hears the whole frame, so relay_selection cannot choose '
-                'by subcarrier or by group; use "bulk"'
+                'by subcarrier or by subblock; use "bulk"'
             )
 
     def deliver(self, copy: Observation, relays: Sequence[Relay]) -> Observation:
