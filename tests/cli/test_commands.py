@@ -52,7 +52,7 @@ def test_list_and_show(cli):
         ("", ["papers"], "did you mean 'paper'"),
         ("", ["./s.toml"], "both write s.csv"),
         ("", ["--set", "frames"], "KEY=VALUE"),
-        ("", ["--set", "hops=3"], "s.toml: --set: hops"),
+        ("", ["--set", "hops=9"], "s.toml: --set: hops"),
         ("", ["--workers", "0"], "at least 1"),
         ("", ["--out", "s.toml/results"], "cannot write to this folder"),
     ],
