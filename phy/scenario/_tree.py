@@ -23,7 +23,8 @@ def plan_of(given: Mapping[str, Any]) -> tuple[Plan, dict[str, Any]]:
         found = list(_walk(plan, plan.traits))
         idle = [key.name for key, acts in found if not acts and given.get(key.name, key.default) != key.default]
         if not idle:
-            return plan, {key.name: given.get(key.name, key.default) for key, acts in found if acts}
+            acting = [key for key, acts in found if acts and key.name != "experiment"]
+            return plan, {key.name: given.get(key.name, key.default) for key in acting}
         given = {name: value for name, value in given.items() if name not in idle}  # others may hang on these
 
 
