@@ -3,15 +3,20 @@
 from collections import Counter
 from collections.abc import Sequence
 from functools import cache
+from math import isclose
 from typing import Any
 
+from phy.blocks.waveforms._arrays import waveform_of
+from phy.common._errors import InputError
 from phy.link._plan import EXPERIMENT_KEYS
 from phy.report._table import COLUMNS, Row, key_columns
 from phy.report._words import default
 from phy.scenario._keys import POWER_KEYS
 
 _SAMPLING_KEYS = ("seed", "target_errors", "target_precision")  # they change an estimate, not what is estimated
-_FOLLOWERS = ("cyclic_prefix", "file2", "variable", "axis", "selected")  # whose defaults follow from other keys
+_WAVEFORM_KEYS = ("afdm_c1", "afdm_c2", "doppler_bins")
+# The defaults of these follow from other keys.
+_FOLLOWERS = ("cyclic_prefix", "file2", "variable", "axis", "selected", *_WAVEFORM_KEYS)
 # At their defaults these do nothing, like a key that is 0 or false.
 _IDLE_KEYS = (
     "detector", "domain", "code", "estimator", "patterns", "normalize", "holds", "rx_antennas", "csi_correlation",
@@ -101,6 +106,12 @@ def _may_follow(row: Row, key: str) -> bool:
     if key == "cyclic_prefix":
         taps = {"iid": row.get("subcarriers"), "multipath": row.get("taps"), "awgn": 1}.get(row.get("channel", ""))
         usual = taps - 1 if taps else None
+    if key in _WAVEFORM_KEYS and row.get(key) is not None:
+        try:
+            waveform = waveform_of(row["waveform"], used_subcarriers(row), {"doppler": row.get("doppler") or 0})
+            return isclose(row[key], getattr(waveform, key), rel_tol=1e-6)
+        except (InputError, KeyError, AttributeError, TypeError):  # a table that was edited
+            return False
     return usual is None or row.get(key) in (None, usual)
 
 
@@ -123,6 +134,16 @@ def with_defaults(rows: Sequence[Row]) -> list[Row]:
     return [row | defaults(row) for row in rows]
 
 
+def _continued(rows: Sequence[Row], along: str) -> list[Row]:
+    """Copies in which a key keeps its one value where the curve's own key makes it pointless, as `doppler` = 0 does."""
+    fill = {}
+    for key in {*_keys(rows)} - {along, *_SAMPLING_KEYS}:
+        found = {row.get(key) for row in rows}
+        if default(key) is not None and len(found) == 2 and None in found and settles(rows, [along], key):
+            fill[key] = (found - {None}).pop()
+    return [row | fill for row in rows]
+
+
 def swept_key(rows: Sequence[Row]) -> str:
     """What curves run along: the power, or where that is fixed, the numeric key with the most values."""
     keys = telling_keys(rows, besides=_SAMPLING_KEYS)
@@ -137,6 +158,7 @@ def split(rows: Sequence[Row], along: str, besides: Sequence[str] = ()) -> tuple
     Where the keys do not suffice, it is the seed, the file (`results`), a column of the user's, or at last a `run`
     number, which these rows then have. The keys `besides` may vary along a curve.
     """
+    rows = _continued(rows, along) if along in _keys(rows) else rows
     keys = telling_keys(rows, besides=(along, *besides, *_SAMPLING_KEYS))
     place = [power_key(rows) if along in POWER_KEYS else along]
     own = [name for name, value in rows[0].items() if name not in COLUMNS and isinstance(value, str | int)]

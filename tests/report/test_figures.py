@@ -125,6 +125,16 @@ def test_an_empty_cell_is_named_where_nothing_else_explains_it(schemes):
     assert len(curves(phy.plot(pd.concat([older, classic])))) == 1
 
 
+def test_a_curve_against_doppler_is_not_split_by_the_keys_that_follow_from_it():
+    keys = {"scheme": "classic", "subcarriers": 8, "hops": 1, "channel": "multipath", "taps": 2, "snr_db": 5}
+    keys |= {"doppler": [0, 1, 2], "doppler_model": "one_ray"}
+    figure = phy.plot(simulate(**keys, waveform=["afdm", "otfs"]))
+    assert {name: len(line.get_xdata()) for name, line in curves(figure).items()} == {"AFDM": 3, "OTFS": 3}
+    assert "one Doppler shift a path" in heading(figure)
+    figure = phy.plot(simulate(**keys, waveform="afdm", afdm_c1=[0.125, 0.25], afdm_c2=0.3))
+    assert len(curves(figure)) == 2 and "c2 = 0.3" in heading(figure)
+
+
 def test_the_figure_states_the_fixed_keys_from_the_rows():
     table = simulate(snr_db=[0, 5], modulation="16qam", hop2_gain_db=-3, title="Mine")
     assert heading(phy.plot(table)) == (
