@@ -171,6 +171,30 @@ def impairments() -> None:
     show(table, "papr_db", "scheme", "selected", "csi_correlation", across="ebn0_db")
 
 
+def waveforms() -> None:
+    """The link of the scenario `waveforms`. The coded part needs the tf extra."""
+    link = {"scheme": "classic", "interleave": True, "hops": 1, "subcarriers": 64, "channel": "multipath", "taps": 4}
+    link |= {"doppler": [0.1, 1], "doppler_model": "one_ray", "target_errors": 1500}
+    cases = [{"equalizer": "one_tap"}, {"equalizer": "mmse", "waveform": ["ofdm", "afdm", "otfs", "single_carrier"]}]
+    names = ["doppler", "waveform", "equalizer"]
+
+    def needed(table: pd.DataFrame, **level: float) -> None:
+        """The Eb/N0 for an error rate. A curve with an error floor above it has none, and warns."""
+        found = phy.compare(table, **level)
+        found["±"] = (found.snr_db_high - found.snr_db_low) / 2
+        print(f"\n{level}\n{found[[*names, 'ebn0_db', '±']].round(2).to_string(index=False)}", flush=True)
+
+    table = phy.simulate(**link, case=cases, ebn0_db=[9, 11, 13, 15, 17, 19, 21, 23], frames=50_000)
+    show(table, "ber", *names, across="ebn0_db")
+    for level in (1e-2, 1e-3):
+        needed(table, ber=level)
+    for block_frames, ebn0_db, frames in ((1, [9, 11, 13, 15], 20_000), (16, [5, 5.5, 6, 6.5, 7, 7.5, 8], 32_000)):
+        coding = {"code": "ldpc", "block_frames": block_frames, "ebn0_db": ebn0_db, "frames": frames}
+        table = phy.simulate(**link, case=cases, **coding)
+        show(table, "bler", *names, across="ebn0_db")
+        needed(table, bler=0.02)
+
+
 def coded() -> None:
     """Needs the tf extra. In the first SNR of each pair about a fifth of the blocks fail, and in the second a few %."""
     for subcarriers, rate, snr_db in ((128, 0.5, [3.5, 4]), (5, 0.5, [10.5, 11]), (5, 0.8, [14.5, 15])):
@@ -193,7 +217,7 @@ def learned(capacity_weights: str, information_weights: str) -> None:
 
 if __name__ == "__main__":
     parts: list[Callable[..., None]] = [claims, optimum, errors, index_bits, diversity, networks, relay_diversity]
-    parts += [channels, measured]
+    parts += [channels, measured, waveforms]
     sections = {part.__name__: part for part in (*parts, estimates, outdated, impairments, coded, learned)}
     if len(sys.argv) < 2 or sys.argv[1] not in sections:
         sys.exit(f"name a section: {', '.join(sections)}")
