@@ -1,4 +1,4 @@
-"""Equalizers and transmit antennas beside the one-tap link, dense NumPy and Sionna: `python benchmarks/antennas.py`.
+"""Equalizers and transmit antennas beside the one-tap link, dense NumPy and Sionna.
 
 Ours is the whole link through `simulate`, or where it says so the receiver alone, always in double precision. Times are
 processor times on one core, the best of several turns.
@@ -120,6 +120,9 @@ def spatial(frames: int = 256, amplitude: float = 3.0) -> None:
 def sionna(h: np.ndarray, y: np.ndarray) -> None:
     """Sionna has no SM, so both search the 16 hypotheses of 2 × 4 V-BLAST with QPSK. Its is in single precision."""
     import tensorflow as tf
+
+    tf.config.threading.set_intra_op_parallelism_threads(1)
+    tf.config.threading.set_inter_op_parallelism_threads(1)
     from sionna.phy.mimo import MaximumLikelihoodDetector
 
     detector = MaximumLikelihoodDetector("symbol", "maxlog", 2, "qam", 2, hard_out=True)
@@ -153,7 +156,3 @@ def antennas() -> None:
         banded()
         spatial()
         growth()
-
-
-if __name__ == "__main__":
-    antennas()

@@ -1,8 +1,6 @@
-"""What a relay network costs: `python benchmarks/networks.py`. Nothing else should be running."""
+"""What a relay network costs."""
 
 from timing import one_core, ours, rates
-
-from phy.engine._work import prepare_process
 
 POINTS = {
     "the default system": {"snr_db": 12},
@@ -33,8 +31,3 @@ def networks() -> None:
                 rate = rates({"DF": ours(**keys), name: ours(**keys, **network)}, repeats=5, length=0.3)
             ratios.append(f"{rate['DF'] / rate[name]:.2f}")
         print(f"| {name} | {' | '.join(ratios)} |", flush=True)
-
-
-if __name__ == "__main__":
-    prepare_process()
-    networks()

@@ -1,6 +1,6 @@
 """Time ofdm-im beside its peers: `python benchmarks/run.py [SECTION...]`, all of them by default.
 
-The peers in `speed` need the tf extra. Nothing else should be running.
+The sections `speed` and `coded` need the tf extra. Nothing else should be running.
 """
 
 import os
@@ -12,7 +12,10 @@ from pathlib import Path
 
 import numpy as np
 import peers
+from antennas import antennas
+from coded import decoder, link
 from family import family
+from networks import networks
 from rare import rare
 from timing import one_core, ours, rates, seconds
 
@@ -116,6 +119,14 @@ def impairments() -> None:
         row(name, f"{rate[''] / rate[name]:.2f}")
 
 
+def coded() -> None:
+    """The LDPC decoder beside Sionna's, and the whole coded link."""
+    with one_core():
+        for table in (decoder, link):
+            print()
+            table()
+
+
 def command(folder: str, *words: str, **environment: str) -> tuple[float, float]:
     """The seconds and the peak megabytes of the largest process of one `ofdm-im run`."""
     # A fresh parent measures it, since Linux starts a child's peak at its parent's size.
@@ -168,7 +179,8 @@ def long() -> None:
 if __name__ == "__main__":
     os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
     prepare_process()  # the peers get the same allocator settings
-    sections = {section.__name__: section for section in (speed, costs, family, rare, impairments, start, long)}
+    parts = (speed, costs, family, networks, antennas, coded, rare, impairments, start, long)
+    sections = {section.__name__: section for section in parts}
     if unknown := set(sys.argv[1:]) - set(sections):
         sys.exit(f"no section {', '.join(unknown)}; there are {', '.join(sections)}")
     for section in sys.argv[1:] or sections:
