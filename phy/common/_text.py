@@ -38,12 +38,9 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
 
 
 def _is_close(typed: str, choice: str) -> bool:
-    """One slip of the finger in every five letters, other digits, a long enough beginning, or whole words of it."""
+    """One slip of the finger in every five letters, a long enough beginning, or whole words of it."""
     words, of_choice = (" ".join(re.findall(r"[^\W_]+", text)) for text in (typed, choice))
-    letters = re.sub(r"[\d ]", "", words)
     if len(words) > 2 and (f" {words} " in f" {of_choice} " or (len(words) > 3 and of_choice.startswith(words))):
-        return True
-    if len(letters) > 2 and letters == re.sub(r"[\d ]", "", of_choice):
         return True
     slips = 0 if len(typed) < 3 else max(1, len(typed) // 5)
     return abs(len(typed) - len(choice)) <= slips and _edits(typed, choice) <= slips

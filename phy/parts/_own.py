@@ -24,7 +24,8 @@ def name_of(thing: Any) -> str:
 class Own:
     def __init__(self, key: str, signature: str, thing: Any, name: str) -> None:
         self.key, self.signature, self.function, self.name = key, signature, Function(thing), name
-        self.defaults = parameters_of(thing, taken=signature.count(",") + 1)
+        self.further = parameters_of(thing, taken=signature.count(",") + 1)
+        self.defaults = {name: value for name, value in self.further.items() if type(value) in (bool, int, float, str)}
         self.arguments: dict[str, Value] = {}  # the parameters that a point sets to something else
 
     def with_arguments(self, values: Mapping[str, Any]) -> "Own":

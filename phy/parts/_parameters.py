@@ -14,8 +14,8 @@ from phy.parts._kinds import Flag, Kind, Number, Text
 Value = bool | int | float | str
 
 
-def parameters_of(thing: Any, taken: int) -> dict[str, Value]:
-    """The defaults that are numbers, booleans or text, of the named parameters after the first `taken`."""
+def parameters_of(thing: Any, taken: int) -> dict[str, Any]:
+    """The defaults of the named parameters after the first `taken`."""
     try:
         parameters = list(inspect.signature(thing).parameters.values())
     except (TypeError, ValueError):
@@ -25,8 +25,7 @@ def parameters_of(thing: Any, taken: int) -> dict[str, Value]:
         for i, p in enumerate(parameters)
         if p.kind is p.KEYWORD_ONLY or (p.kind is p.POSITIONAL_OR_KEYWORD and i >= taken)
     )
-    defaults = {p.name: p.default.item() if isinstance(p.default, np.generic) else p.default for p in named}
-    return {name: value for name, value in defaults.items() if type(value) in (bool, int, float, str)}
+    return {p.name: p.default.item() if isinstance(p.default, np.generic) else p.default for p in named}
 
 
 def without_defaults(thing: Any, names: Collection[str]) -> Any:

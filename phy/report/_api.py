@@ -14,7 +14,7 @@ import pandas as pd
 from phy.common._errors import InputError
 from phy.report import _compare
 from phy.report._frame import WideTable, as_rows
-from phy.report._outside import read_all
+from phy.report._outside import read_all, with_our_headings
 from phy.report._table import Row
 
 if TYPE_CHECKING:
@@ -155,4 +155,4 @@ def _rows_of(table: Any, caller: str) -> list[Row]:
         )
     if table.empty:
         raise InputError("the table has no rows")
-    return as_rows(table)
+    return with_our_headings(as_rows(table))

@@ -61,12 +61,12 @@ def read_curves(path: Path, name: str) -> list[Row]:
         return read_results(path)
     if twice := [column for i, column in enumerate(header) if column and column in header[:i]]:
         raise InputError(f"{path}: has two columns named {twice[0]}; put curves under each other, with a column label")
-    rows = []
+    rows, headings = [], dict(zip(header, _cells(lines[start].lstrip("#% "), separator)))
     for number, line in enumerate(lines[start + 1 :], start + 2):
         try:
             cells = [] if line.lstrip().startswith(("#", "%")) else _cells(line, separator)
             if any(cells) and list(map(_column, cells[: len(header)])) != header:
-                rows.append(_row(header, cells))
+                rows.append(_row(header, cells, headings))
         except (InputError, csv.Error) as error:
             raise InputError(f"{path}: line {number}: {error}") from None
     if not rows:
@@ -75,6 +75,18 @@ def read_curves(path: Path, name: str) -> list[Row]:
     if 0 < len(labelled) < len(rows):
         raise InputError(f"{path}: only {len(labelled)} of {len(rows)} rows have a label; give each row its curve's")
     return [row | {"label": row.get("label") or name} for row in rows]
+
+
+def with_our_headings(rows: list[Row]) -> list[Row]:
+    """The rows of a DataFrame, in which headings such as Eb/N0 (dB) and BER are read as they are in a file."""
+    if any(name in rows[0] for name in ("fingerprint", "frames")):
+        return rows
+    for heading in list(rows[0]):
+        if (column := _column(str(heading))) in (*_NUMERIC, "label") and column not in rows[0]:
+            for row in rows:
+                cell = row.pop(heading)
+                row[column] = None if cell is None else _value(column, str(cell), heading)
+    return rows
 
 
 def read_all(paths: Sequence[Path]) -> list[Row]:
@@ -114,25 +126,30 @@ def _cells(line: str, separator: str) -> list[str]:
 
 
 def _column(heading: str) -> str:
-    return _KNOWN.get(_plain(heading), heading.lower())
+    return _KNOWN.get(_plain(heading), heading)
 
 
-def _row(header: list[str], cells: list[str]) -> Row:
+def _row(header: list[str], cells: list[str], headings: dict[str, str]) -> Row:
     if any(cells[len(header) :]):
         raise InputError(f"{len(cells)} cells under {len(header)} headings; with decimal commas, separate them by ;")
-    row = dict.fromkeys(filter(None, header)) | {name: _value(name, text) for name, text in zip(header, cells) if name}
+    row: Row = dict.fromkeys(filter(None, header))
+    row |= {name: _value(name, text, headings[name]) for name, text in zip(header, cells) if name}
     if all(row.get(name) is None for name in POWER_KEYS):
         raise InputError(f"{' or '.join(name for name in POWER_KEYS if name in header)} is empty")
     return row
 
 
-def _value(column: str, text: str) -> Any:
+def _value(column: str, text: str, heading: str) -> Any:
     if "\ufffd" in text:
         raise InputError(f"{column} is not UTF-8 or UTF-16 text; save the file as CSV UTF-8")
     if column == "label":
         return text or None
     if text.lower() in _NO_VALUE:
         return None
+    if column not in COLUMNS and text.isascii() and text.isdigit() and len(text) < 16:
+        return int(text)  # which may tell curves apart, as a column M does
+    if column in PROBABILITIES and "%" in heading:
+        text = text.removesuffix("%") + "%"
     number = _number(re.sub(r"(?i)\s*dB$", "", text) if column.endswith("_db") else text)
     if number is None and column in _NUMERIC:
         raise InputError(f"{column} = {shown(text)} is not a number")

@@ -53,9 +53,10 @@ def main_columns(rows: Sequence[Row], keys: Sequence[str], running: bool = False
 
 
 def _own_columns(rows: Sequence[Row]) -> list[str]:
-    """The first few means that the user's functions returned, with their standard errors."""
+    """The first few results of the user's functions: a mean with its standard error, a rate with its interval."""
     own = declared(rows, "own_columns")
-    return [column for name in [name for name in own if f"{name}_se" in own][:4] for column in (name, f"{name}_se")]
+    names = [name for name in own if f"{name}_se" in own][:4]
+    return [name + end for name in names for end in (("", "_low", "_high") if f"{name}_low" in own else ("", "_se"))]
 
 
 def cell(row: Row, column: str) -> str:
@@ -68,7 +69,7 @@ def cell(row: Row, column: str) -> str:
     own = declared([row], "own_columns")
     if column in ("ber", "outage", *own) and value == 0 and (high := row.get(f"{column}_high")):
         return f"<{high:.1e}"
-    if is_probability(column, [row]):
+    if is_probability(column.removesuffix("_low").removesuffix("_high"), [row]):
         return f"{value:.2e}" if value else "0"
     if column == "effective_errors":
         return f"{value:.0f}"

@@ -46,7 +46,8 @@ class Functions:
 
     def with_arguments(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """A point's keys, with each function bound to the values of its parameters. Equal ones are one object."""
-        bound = {key: value.with_arguments(given) for key, value in given.items() if isinstance(value, Own)}
+        parameters = {name: value for name, value in given.items() if name not in KEYS}
+        bound = {key: value.with_arguments(parameters) for key, value in given.items() if isinstance(value, Own)}
         shared = {k: self._bound.setdefault((own.function, *own.arguments.items()), own) for k, own in bound.items()}
         return {**given, **shared}
 

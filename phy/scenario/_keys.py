@@ -98,13 +98,20 @@ def parse(name: str, value: Any, named: Mapping[str, Any] | None = None) -> Any:
     if not (isinstance(kind, OneOf) and isinstance(value, str)):
         raise refusal
     problem, asks, meant = str(refusal).partition("; did you mean")
-    hint = advice(value) if len(value) > 2 else ""
-    if name in OWN_KEYS and named is None:
-        hint = hint or asks + meant or "; for a function of your own, pass the function itself and not its name"
-    elif name in OWN_KEYS:
-        how = "; a function of your own must be in the file that --with FILE.py names"
-        hint = suggestion(value, named or ()) or hint or asks + meant or how
-    raise InputError(problem + (hint or asks + meant))
+    hint = (advice(value) if len(value) > 2 else "") or asks + meant or _of_another_key(value)
+    if name in OWN_KEYS:
+        how = "a function of your own must be in the file that --with FILE.py names"
+        how = "for a function of your own, pass the function itself and not its name" if named is None else how
+        # The user may have written just what the advice calls for, and only have left it out of this run.
+        hint = suggestion(value, named or ()) or (f"{hint}; {how}" if not hint or hint.endswith(f" {name}") else hint)
+    raise InputError(problem + hint)
+
+
+def _of_another_key(value: str) -> str:
+    """'; did you mean …?' for a value that belongs to just one other key."""
+    parts = ((name, part) for name, key in KEYS.items() if isinstance(key.kind, Choice) for part in key.kind.parts)
+    found = [f'; did you mean {name} = "{part}"?' for name, part in parts if squeezed(part) == squeezed(value)]
+    return found[0] if len(found) == 1 else ""
 
 
 def _own(key: str, kind: Choice, value: Any, named: Mapping[str, Any]) -> Own | None:
@@ -142,4 +149,5 @@ def _check_parameters(own: Own, kind: Choice) -> None:
         signature.bind(*expected)
     except TypeError:
         taken = ", ".join(signature.parameters)
-        raise own.refusal(f"takes ({taken}), but it is called as {own.signature}") from None
+        further = "; give each further parameter a default" if len(signature.parameters) > len(expected) else ""
+        raise own.refusal(f"takes ({taken}), but it is called as {own.signature}{further}") from None

@@ -24,9 +24,9 @@ class Parameters:
     """Those of all the functions of a scenario."""
 
     def __init__(self, owns: Iterable[Own], warn: Callable[[str], None]) -> None:
-        self._warn = warn
+        self._warn, self._owns = warn, list(owns)
         self._having: dict[str, list[Own]] = {}
-        for own in owns:
+        for own in self._owns:
             for name in own.defaults:
                 self._having.setdefault(name, []).append(own)
         self._keys = [name for name in self._having if not self._clash(name)]
@@ -56,6 +56,12 @@ class Parameters:
     def find(self, spelling: str) -> tuple[str, Kind] | None:
         """The parameter that is set by a name which is none of our keys, and its kind. None if its name clashes."""
         if not (names := self._spelt(spelling)):
+            for own in self._owns:
+                if spelling in own.further:
+                    raise own.refusal(
+                        f"has the parameter {spelling}, which is a key only if its default is a number, a boolean or a "
+                        "string; set other values with functools.partial"
+                    )
             raise unknown_key(spelling, self._keys)
         if len(names) > 1 and set(names) <= set(self._keys):
             raise unknown_key(spelling, names)

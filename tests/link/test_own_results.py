@@ -45,11 +45,11 @@ def test_the_mean_and_its_error_are_those_of_the_frames():
 
     def spy(rng, frames, power):
         seen.append(rng.normal(3, 2, frames))
-        return {"x": seen[-1]}
+        return {"v": seen[-1]}
 
     row = phy.simulate(experiment=spy, snr_db=0, frames=2500, workers=1).iloc[0]
     values = np.concatenate([each for each in seen if len(each) != len(seen[0])])  # without the trials
-    assert len(values) == 2500 and (row.x, row.x_se) == pytest.approx((values.mean(), stats.sem(values)))
+    assert len(values) == 2500 and (row.v, row.v_se) == pytest.approx((values.mean(), stats.sem(values)))
 
 
 def test_bits_and_bit_errors_give_our_error_rates_and_the_stop_rules_watch_them():
@@ -66,9 +66,9 @@ def test_otherwise_the_stop_rules_watch_the_first_name():
     assert table.stop.tolist() == ["precision", "frames"] and 0.18 < table.outage_high[0] / table.outage[0] - 1 <= 0.2
     row = phy.simulate(experiment=rayleigh, snr_db=20, frames=1e6, target_errors=100).iloc[0]
     assert row.stop == "errors" and 100 <= row.outage * row.frames < 130
-    keys = LINK | {"frames": 1e6, "measure": lambda frames: {"x": frames.rng.normal(1, 1, len(frames))}}
+    keys = LINK | {"frames": 1e6, "measure": lambda frames: {"v": frames.rng.normal(1, 1, len(frames))}}
     row = phy.simulate(**keys, target_precision=0.015).iloc[0]
-    assert row.stop == "precision" and 0.013 < 1.96 * row.x_se / row.x <= 0.015
+    assert row.stop == "precision" and 0.013 < 1.96 * row.v_se / row.v <= 0.015
 
 
 @pytest.mark.parametrize(
@@ -140,7 +140,7 @@ def test_a_boolean_column_is_a_probability_in_compare_and_in_figures():
     assert found.snr_db_low < found.snr_db < found.snr_db_high
     assert found.snr_db == pytest.approx(-10 * np.log10(-np.log(0.97)), abs=0.3)  # a straight line would give 17.6
     (axes,) = phy.plot(table).axes
-    assert (axes.get_ylabel(), axes.get_yscale()) == ("miss", "log") and "miss_se" in repr(table)
+    assert (axes.get_ylabel(), axes.get_yscale()) == ("miss", "log") and "miss_low" in repr(table)
 
 
 def test_an_experiment_beside_the_link_has_a_short_legend():
@@ -187,8 +187,8 @@ def returning(make):
         ({"experiment": "ris"}, "must be a function of your own"),
         ({"measure": lambda frames: {"capacity": frames.bits}}, "'capacity', which is taken"),
         ({"measure": lambda frames: {"a": frames.snr}}, r"not \[frame\]"),
-        ({"measure": goodput, "selected": "auto"}, 'not with selected = "auto"'),
-        ({"measure": goodput, "scheme": "classic", "relays": 2, "relay_selection": "all"}, "not with relay_sel"),
+        ({"measure": goodput, "selected": "auto"}, 'with selected = "auto"'),
+        ({"measure": goodput, "scheme": "classic", "relays": 2, "relay_selection": "all"}, "with relay_sel"),
         ({"measure": goodput, "estimator": "importance"}, 'does not cover measure = "goodput"'),
         ({"impairment": lambda rng, samples: samples[:, 1:]}, r"not \[frame, prefix \+ N\]"),
         ({"impairment": lambda rng, samples: samples, "domain": "frequency"}, 'impairment = "<lambda>" acts on the wa'),
@@ -263,3 +263,8 @@ def test_an_edit_that_only_the_trial_shows_is_simulated_again(folder, capsys):
         Path("level").write_text(value)
         phy.simulate(case=[case], snr_db=35, frames=50, out="r.csv")
         assert ("going on" in capsys.readouterr().err) == resumes
+
+
+def test_a_printed_rate_has_its_interval_also_where_nothing_was_counted():
+    table = phy.simulate(experiment=lambda rng, frames, power: {"lost": rng.random(frames) < 0}, snr_db=0, frames=1000)
+    assert repr(table).split("\n")[1].split()[-3:] == ["<3.7e-03", "0", f"{1 - 0.025**0.001:.2e}"]

@@ -40,6 +40,7 @@ def legend(figure):
         TEXT,
         "\ufeff" + TEXT.replace(",", ";").replace(".", ",").replace("\n", ";;\r\n"),
         "Fig. 3, BER against Eb/N0 (dB)\n\n" + TEXT.replace("ebn0_db,ber", '"Eb/N0 (dB)", BER'),
+        "Eb/N0 (dB),BER (%)\n0,8\n2,3.8%\n4,1.2\n6,0.24\n",
         "# EbNo_dB   ber\n" + TEXT[12:].replace(",", "   ") + "# digitised\n",
         "\tber\tebn0_db\n0\t8%\t0\n1\t2.4E-03\t6\n2\t0.038\t2 dB\n3\t.012\t4\n4\t\t8\n",
     ],
@@ -77,6 +78,16 @@ def test_labels_and_files_keep_curves_apart_that_share_no_point(folder):
         table.to_csv(f"{name}/c.csv")
     for tables in ("both.csv", ["a/c.csv", "b/c.csv"], [THEIRS, shifted]):
         assert phy.compare(tables, ber=1e-2).gain_db.tolist() == pytest.approx([0, -0.5])
+
+
+def test_a_table_may_have_the_headings_that_a_file_may():
+    table = pd.DataFrame({"Eb/N0 (dB)": THEIRS.ebn0_db, "BER [%]": 100 * THEIRS.ber})
+    assert phy.compare(table, ber=1e-2).ebn0_db.tolist() == pytest.approx([AT])
+
+
+def test_a_further_column_of_a_file_tells_its_curves_apart(folder):
+    pd.concat([THEIRS.assign(M=2), THEIRS.assign(M=4, ber=THEIRS.ber * 2)]).to_csv("c.csv", index=False)
+    assert legend(phy.plot("c.csv")) == ["c, M = 2", "c, M = 4"]
 
 
 def test_the_result_that_a_curve_has_is_drawn():

@@ -100,7 +100,7 @@ def test_a_file_that_would_be_ignored_is_warned_of():
         ({"frames": 0}, "frames = 0, but it must be a whole number from 1"),
         ({"frames": 2.5}, "whole number"),
         ({"hops": True}, "from 1 to 8"),
-        ({"modulation": "7qam"}, "not one of bpsk.*did you mean"),
+        ({"modulation": "7qam"}, "not one of bpsk.*256qam$"),
         ({"snr_db": None}, "snr_db is required"),
         ({"snr_db": float("nan")}, "-100 to 300"),
         ({"snr_db": []}, "empty list"),

@@ -117,6 +117,7 @@ def test_parameters_in_a_scenario_after_set_in_a_merge_and_in_a_recording(cli, r
     ("name", "setting", "clash"),
     [
         ("Seed", {"seed": 3}, "the key seed"),
+        ("hop1_gain_db", {"hop1_gain_db": 3}, "the key hop1_gain_db"),
         ("ber", {"ber": 3}, "the column ber"),
         ("workers", {"workers": 1}, "the argument workers"),
         ("K", {"K": 3}, "the parameter k"),
@@ -128,6 +129,13 @@ def test_a_parameter_whose_name_clashes_stays_the_functions_own(name, setting, c
     assert not recwarn
     with pytest.warns(phy.SimulationWarning, match=f"parameter {name} of selection 'keeps'.*clashes with {clash}"):
         assert phy.simulate(**KEYS, **setting, selection=names["keeps"]).columns.equals(columns)
+
+
+def test_a_parameter_without_a_plain_default_is_refused_with_the_cause():
+    with pytest.raises(phy.InputError, match=r"give each further parameter a default$"):
+        phy.simulate(**KEYS, selection=lambda g1, g2, bias: (g1, g2), bias=[1, 2])
+    with pytest.raises(phy.InputError, match="parameter bias, which is a key only if its default is a number"):
+        phy.simulate(**KEYS, selection=lambda g1, g2, bias=None: (g1, g2), bias=[1, 2])
 
 
 def test_a_label_names_its_curve_and_is_no_part_of_the_fingerprint(cli):
@@ -177,6 +185,11 @@ def test_named_codebooks(folder):
         ({"modulaton": "bpsk"}, "did you mean 'modulation'"),
         ({"delay_spread": 30}, "did you mean 'delay_spread_ns'"),
         ({"colour": 1}, "'colour'; see docs/keys.md$"),
+        ({"modulation": "32qam"}, "256qam$"),
+        ({"channel": "CDL"}, 'with channel = "tdl"$'),
+        ({"scheme": "OTFS"}, 'did you mean waveform = "otfs"'),
+        ({"detector": "zf"}, 'did you mean equalizer = "zf"'),
+        ({"experiment": "ris"}, "as an experiment; for a function of your own, pass the function itself"),
         ({"csi": "nice"}, "noisy$"),
         ({"allocation": "mine"}, "learned; for a function of your own, pass the function itself and not its name$"),
     ],
@@ -187,4 +200,5 @@ def test_only_what_is_close_is_suggested_and_the_fields_names_are_known(keys, ad
 
 
 def test_the_advice_about_with_is_given_once_on_the_command_line(refused):
-    assert refused("run", "link", "--set", "allocation=mine").count("--with") == 1
+    for setting in ("allocation=mine", "experiment=noma", "impairment=phase_noise", "measure=secrecy"):
+        assert refused("run", "link", "--set", setting).count("--with") == 1
