@@ -28,4 +28,6 @@ def codebook(scheme: str | ArrayLike = "classic", **keys: Any) -> Complex:
         from phy.readers import read_codebook
 
         keys["codebook"] = read_book(read_codebook, Path(path).expanduser(), keys.get("codebook_variable")).given
+        if keys["codebook"].shape[2:] == (1,):  # [word, subcarrier, 1], unless tx_antennas says otherwise
+            keys.setdefault("tx_antennas", 1)
     return all_words(one_group(without_tensors(scheme), without_tensors(keys))).copy()

@@ -27,10 +27,10 @@ class PriorityTrial(Trial):
 
     def slips(self) -> Iterator[str]:
         usual, mirrored = (self._priorities(*(g[:, ::step].copy() for g in self.inputs())) for step in (1, -1))
-        if any(map(_is_argsort, usual, mirrored)):
+        if any(map(_is_argsort, usual, mirrored)) or any(map(_is_sorted, usual, mirrored)):
             yield (
-                "returns an order, as argsort does, which is read as priorities, so the results are wrong; return the "
-                "values that you would sort, with the highest for the best"
+                "returns an order, as argsort or sort does, which is read as priorities, so the results are wrong; "
+                "return the values that you would sort, with the highest for the best"
             )
         for among, alone in zip(usual, self._priorities(*(gains[::4] for gains in self.inputs()))):
             if np.mean(among[::4].argmax(axis=1) != alone.argmax(axis=1)) > 0.1:
@@ -46,3 +46,10 @@ def _is_argsort(answer: NDArray[Any], mirrored: NDArray[Any]) -> bool:
     total = answer.min(axis=1, keepdims=True) + answer.max(axis=1, keepdims=True)
     whole_steps = (np.diff(np.sort(answer.astype(float), axis=1), axis=1) == 1).all()
     return bool(whole_steps and (mirrored == total - answer).all() and not (mirrored == answer[:, ::-1]).all())
+
+
+def _is_sorted(answer: NDArray[Any], mirrored: NDArray[Any]) -> bool:
+    """Whether an answer holds sorted gains, which no longer say where each gain was. A fixed order is no mistake."""
+    steps = np.diff(answer.astype(float), axis=1)
+    in_order = ((steps > 0).all() or (steps < 0).all()) and answer.shape[1] > 1
+    return bool(in_order and np.array_equal(answer, mirrored) and (answer != answer[0]).any())

@@ -97,7 +97,7 @@ def check_versions(client: distributed.Client) -> None:
 
 
 def _mismatch(name: str, found: str, wanted: str) -> str:
-    return f"{name} has ofdm-im version {found}, and this is {wanted}: install the same version everywhere"
+    return f"{name} has ofdm-im version {found}, but this process has {wanted}; install the same version everywhere"
 
 
 class _Sources(distributed.WorkerPlugin):
@@ -159,7 +159,7 @@ class ClusterWorkers:
         except BaseException as error:
             self.close()
             if isinstance(error, Exception):
-                raise RunError(f"the Dask cluster did not take the work ({_brief(error)})") from None
+                raise RunError(f"the Dask cluster did not accept the work ({_brief(error)})") from None
             raise
         self._asked, self._count = time.monotonic(), _started(client.nthreads)
 

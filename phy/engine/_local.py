@@ -97,7 +97,11 @@ class LocalWorkers:
 
     def _start_no_more(self, error: Exception) -> None:
         self._most_processes = 0
-        warnings.warn(f"the work cannot be sent to other processes: {error}", SimulationWarning, stacklevel=2)
+        warnings.warn(
+            f"the run goes on without more workers, because the work cannot be sent to other processes: {error}",
+            SimulationWarning,
+            stacklevel=2,
+        )
 
     def close(self) -> None:
         self._closed.set()

@@ -33,9 +33,18 @@ def sole_writer(results: Path) -> Iterator[None]:
     try:
         lock.acquire()
     except filelock.Timeout:
-        raise InputError(f"{results}: another run is already writing this; wait for it, or use another --out") from None
+        raise InputError(
+            f"{results}: another run is already writing these results; wait for it, or use another --out"
+        ) from None
     except (OSError, NotImplementedError) as error:
-        warnings.warn(f"{results}: cannot lock ({error}); start no second run here", SimulationWarning, stacklevel=2)
+        warnings.warn(
+            (
+                f"{results}: the results cannot be locked ({error}), "
+                "so do not start a second run with the same name and folder"
+            ),
+            SimulationWarning,
+            stacklevel=2,
+        )
     try:
         yield
     finally:
@@ -53,7 +62,9 @@ class State:
             for file in (self._backup, path):
                 if file.exists() and not self._load(file):
                     self._in_use = True
-                    message = f"{file} is cut off or damaged; what is lost from it is simulated again"
+                    message = (
+                        f"{file} is cut off or damaged; the frames that cannot be recovered from it are simulated again"
+                    )
                     warnings.warn(message, SimulationWarning, stacklevel=2)
 
     def checkpoints(self, fingerprint: str) -> Iterable[Checkpoint]:
@@ -105,7 +116,7 @@ class State:
         if not isinstance(header, dict):
             return False
         if header.get("ofdm-im state") != FORMAT or not set(header["fields"]) <= set(self._fields):
-            raise InputError(f"{file}: written by a newer ofdm-im; upgrade, or start over with --fresh")
+            raise InputError(f"{file} was written by a newer ofdm-im; upgrade, or start over with --fresh")
         places = [self._fields.index(name) for name in header["fields"]]  # fields that came later are 0
         points = [point for point in map(_opened, lines[1:]) if isinstance(point, list)]
         for fingerprint, rows in points:

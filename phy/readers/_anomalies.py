@@ -45,7 +45,7 @@ def odd_bins(rows: Complex) -> dict[str, Bool]:
         "always zero": zero,
         f"{level[high].min(initial=np.inf):.0f} dB or more above the rest": high,
         f"{-level[low & ~zero].max(initial=-np.inf):.0f} dB or more below the rest": low,
-        "alone in holding whole numbers": _whole(rows, zero),
+        "filled with whole numbers, unlike the rest": _whole(rows, zero),
         "constant or rising, unlike the rest": _ordered(rows, zero),
     }
     found, named = {}, np.zeros(len(gains), bool)

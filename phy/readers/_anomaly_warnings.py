@@ -19,14 +19,17 @@ def alarms(stored: Stored, axis: int, rows: Complex, kept: Int, length: int, hol
             yield "its name suggests powers, but it is read as amplitudes; if they are powers, save their square roots"
         elif looks_like_decibels(sizes := np.abs(rows)):
             keys = 'add holds = "db" if they are, or else holds = "response"'
-            yield f"its values lie around {np.median(sizes):.0f}, as decibels would; {keys}"
+            yield f"its values lie around {np.median(sizes):.0f}, so they may be decibels; {keys}"
     if len(rows) == 1 and rises_evenly(rows[0]):
-        yield "it rises in even steps, as frequencies do; `ofdm-im inspect` lists the arrays that variable can name"
+        yield (
+            "it rises in even steps, so it may be a frequency axis; "
+            "choose another array with variable (`ofdm-im inspect` lists them)"
+        )
     powers = np.mean(np.abs(rows) ** 2, axis=1)
     if powers.mean() > 1000 * np.median(powers) > 0:
         below = 10 * np.log10(powers.mean() / np.median(powers))
         yield (
-            f"a few snapshots set its mean gain, and most lie {below:.0f} dB below it; "
+            f"a few strong snapshots dominate its mean gain, and most lie {below:.0f} dB below the mean; "
             "remove those few if they are faulty measurements"
         )
 
@@ -63,7 +66,7 @@ def axis_alarms(stored: Stored, axis: int, rows: Complex, filled: float) -> Iter
     """What speaks against an axis that no key chose."""
     others = [other for other in stored.long_axes if other != axis]
     if len(others) == 1 and not stored.only_axis and looks_transposed(rows, filled):
-        yield f"it looks transposed; add axis = {others[0]} if it is, or else axis = {axis}"
+        yield f"it looks transposed; add axis = {others[0]} if it is, or axis = {axis} to confirm this reading"
 
 
 def tap_alarms(taps: Complex) -> Iterator[str]:

@@ -40,7 +40,13 @@ def cell_arrays(path: Path, leaves: Leaves) -> Iterator[Stored]:
         stored = Stored(path, name, array.shape, dtype, partial(np.asarray, array))
         if others := len(found) - len(alike):
             stored = replace(
-                stored, doubts=(f"the run left out {others} real cells of {len(found)}, which are unlike the others",)
+                stored,
+                doubts=(
+                    (
+                        f"the run left out {others} real cells of {len(found)}, "
+                        "because they do not look like the cells that hold the channel"
+                    ),
+                ),
             )
         if len(pieces) > 1:
             stored = replace(stored, shape=(len(pieces), *array.shape), pieces=tuple(pieces))
@@ -53,7 +59,9 @@ def joined(stored: Stored, axis: int | None, subcarriers: int | None, taps: bool
     """Cells of unequal shapes as one array. Axis 0 counts the snapshots; the subcarriers keep their axis."""
     described = f"{stored.where} has {stored.outline}"
     if axis is not None and not 0 < axis < len(stored.shape):
-        raise InputError(f"{described}, so axis must be from 1 to {len(stored.shape) - 1}; axis 0 counts the cells")
+        raise InputError(
+            f"{described}, so axis must be from 1 to {len(stored.shape) - 1}; axis 0 is the index of the cell"
+        )
     if taps:
         return _padded(stored, axis)
     lengths = set.intersection(*(set(piece.shape) for piece in stored.pieces)) - {1}

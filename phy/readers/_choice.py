@@ -47,7 +47,7 @@ def choose_array(
         rivals = [a for a in candidates if a.is_complex and (subcarriers is None or _has_axis(a, subcarriers))]
     if rivals := [a for a in rivals if a.is_complex or not _is_axis(a.name)]:
         setting = f'{key} = "{chosen.name}"' if what == "channel" else key
-        doubts.append(f"it is read as the {what}, and not {_listed(rivals)}; to confirm that, add {setting}")
+        doubts.append(f"it is read as the {what}, and not {_listed(rivals)}; to confirm this choice, add {setting}")
     return replace(chosen, doubts=(*chosen.doubts, *doubts))
 
 
@@ -85,7 +85,7 @@ def choose_axis(stored: Stored, axis: int | None, subcarriers: int | None, short
         if not 0 <= axis < len(shape):
             raise InputError(f"{described}, so axis = {axis} must be from 0 to {len(shape) - 1}")
         if subcarriers not in (None, shape[axis]):
-            raise InputError(f"{described}, so axis = {axis} does not have subcarriers = {subcarriers} values")
+            raise InputError(f"{described}, so axis = {axis} and subcarriers = {subcarriers} contradict each other")
     elif subcarriers is not None:
         fitting = [a for a in long_axes if shape[a] == subcarriers]
         if not fitting:

@@ -38,9 +38,12 @@ def read_codebook(path: Path, variable: str | None = None) -> Complex:
     own = {stored.name, *stored.headings, *((stored.second.name, *stored.second.headings) if stored.second else ())}
     order, doubts = order_by_labels(stored, len(words), [a for a in arrays if a.name not in own])
     if not stored.is_complex and (rivals := [a for a in aside if len(a.long_axes) > 1 and not holds_labels(a)]):
-        doubts.append(f"it is read as the codebook, and not {rivals[0].name}; to confirm that, add codebook_variable")
+        doubts.append(
+            f"it is read as the codebook, and not {rivals[0].name}; "
+            "to confirm this choice, name it with codebook_variable"
+        )
     if by_antenna:
-        doubts += _antenna_doubts(stored, words)
+        _refuse_scma(stored, words)
     else:
         _refuse_look_up_table(stored, words)
         doubts += _matrix_doubts(stored, words, labelled=order is not None)
@@ -57,7 +60,7 @@ def _checked_axes(stored: Stored) -> Stored:
     return stored
 
 
-def _antenna_doubts(stored: Stored, words: Complex) -> Iterator[str]:
+def _refuse_scma(stored: Stored, words: Complex) -> None:
     """SCMA's codebooks are [subcarrier, word, user], and all words of a user have their zeros in the same places."""
     used = words != 0
     layers = used[:, 0]
@@ -66,11 +69,6 @@ def _antenna_doubts(stored: Stored, words: Complex) -> Iterator[str]:
         raise InputError(
             f"{stored.where} has the shape {stored.outline} and looks like SCMA's [subcarrier, word, user], but "
             f"{_AXES}; words[:, :, 0].T is the first user's. If its axes are right, pass it in Python as an array"
-        )
-    if words.shape[2] == 1:
-        yield (
-            f"it is read as [word, antenna, subcarrier], with {words.shape[1]} antennas and one subcarrier; "
-            "if its second axis is the subcarriers, save words[:, :, 0]"
         )
 
 
@@ -84,7 +82,8 @@ def _refuse_look_up_table(stored: Stored, words: Complex) -> None:
         table = ",".join("{" + ",".join(map(str, row)) + "}" for row in rows[:16]) + ",…" * (len(rows) > 16)
         raise InputError(
             f"{stored.where} looks like a look-up table of active subcarriers, which is no codebook; "
-            f'use scheme = "classic" with patterns = "{table}". If these are codewords, save words / 100'
+            f'use scheme = "classic" with patterns = "{table}". '
+            "If these really are codewords, save words / 100, since their scale does not matter"
         )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from phy.common._errors import InputError
 from phy.common._text import shown
-from phy.readers._names import IMAGINARY, PARTS, PHASE, REAL, tokens, words
+from phy.readers._names import IMAGINARY, PARTS, PHASE, REAL, paired, tokens, without_partner, words
 from phy.readers._pivot import SUBCARRIER, names_position, pivot
 from phy.readers._stored import Array, Shape, Stored, rises_evenly
 from phy.readers._text import Table, all_whole, counts, is_aside, is_complex, is_text, rises_above
@@ -31,7 +31,16 @@ def table_arrays(table: Table, measured: bool = True, without: Collection[int] =
         found = pivot(headed, values, wide=len(values) > 2 and bool(numbered))
     arrays = _by_lines(table, columns, measured) if found is None else _by_subcarriers(*found)
     if not arrays:
-        raise InputError(f"{table.path}: its headings name only times, labels and the like; rename the columns of data")
+        raise InputError(
+            f"{table.path}: every heading suggests a time, a label or the like, so no data are left; "
+            "rename the data columns"
+        )
+    lone = without_partner([headings[c] for c in columns] if headings else [])
+    if lone and not any(array.is_complex and array.part_of is None for array in paired(arrays)):
+        raise InputError(
+            f"{table.path}: column {shown(lone)} holds one part of a complex number, and no column holds the other; "
+            "give every real part (I) its imaginary part (Q), also where that is zero"
+        )
     return arrays
 
 
@@ -122,7 +131,7 @@ def _by_lines(table: Table, columns: list[int], measured: bool) -> list[Stored]:
         columns = [c for c in columns if c != edge]
     families = _side_by_side(table, columns)
     doubts = [
-        f"column {shown(table.headings[c])} is named unlike the others, and is left out"
+        f"column {shown(table.headings[c])} is left out, because its heading is unlike those of the other columns"
         for c in sorted({*columns} - {c for members in families.values() for c in members})
         if not counts(table.values[:, c]) and not names_position(table.headings[c])
     ]
@@ -131,10 +140,10 @@ def _by_lines(table: Table, columns: list[int], measured: bool) -> list[Stored]:
         if counts(first) and not all_whole(rest):
             del members[0]
         elif counts(first) and len(first) >= 8 and not counts(rest[:, 0]):
-            doubts.append(f"column {members.pop(0) + 1} counts the lines, and is left out")
+            doubts.append(f"column {members.pop(0) + 1} is left out, because it looks like line numbers")
         elif rises_above(first, rest) or (rises_evenly(first) and not all_whole(rest) and not rises_evenly(rest[:, 0])):
-            turn = " (axis = 0 makes each line a subcarrier)" * (len(members) > 3)
-            doubts.append(f"column {members.pop(0) + 1} rises as times or frequencies do, and is left out{turn}")
+            turn = "; if each line is a subcarrier, add axis = 0" * (len(members) > 3)
+            doubts.append(f"column {members.pop(0) + 1} is left out, because it rises like a time or a frequency{turn}")
     left = sorted({*range(table.values.shape[1])} - {c for members in families.values() for c in members})
     listed = ", ".join(
         shown(table.headings[c]) if table.headings and table.headings[c] else str(c + 1) for c in left[:6]

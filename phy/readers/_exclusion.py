@@ -22,7 +22,7 @@ def kept_subcarriers(where: str, exclude: str, length: int) -> Int:
             )
         kept[ends[0] : ends[-1] + 1] = False
     if kept.sum() < 2:
-        raise InputError(f"{where}: exclude leaves {kept.sum()} of its {length} subcarriers, but 2 are needed")
+        raise InputError(f"{where}: exclude leaves {kept.sum()} of its {length} subcarriers, but at least 2 are needed")
     return np.flatnonzero(kept)
 
 

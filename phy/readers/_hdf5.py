@@ -35,10 +35,12 @@ def _open(path: Path) -> Any:
             return h5py.File(path, "r", locking=locking)
         except OSError as error:
             if "already open for write" in str(error):
-                raise InputError(f"{path}: another program is writing it, or died doing so; close it there") from None
+                raise InputError(
+                    f"{path}: another program is writing this file, or crashed while writing it; close it there"
+                ) from None
             if "locking" not in str(error):
                 raise
-    raise InputError(f"{path}: is open elsewhere in this program; close it first")
+    raise InputError(f"{path} is open elsewhere in this program; close it first")
 
 
 def hdf5_arrays(path: Path, matlab: bool, labels: bool, is_needed: Callable[[str], bool]) -> list[Stored]:

@@ -69,12 +69,14 @@ def order_by_labels(words: Stored, count: int, others: list[Stored]) -> tuple[In
                 "correct the labels, or save the words without them"
             )
         else:
-            doubts.append(f"its rows keep their order, since {described} do not number its {count} rows")
+            doubts.append(f"{described} are ignored, because they do not match its {count} rows")
     if len({order.tobytes() for order in found.values()}) > 1:
         raise InputError(f"{words.where} has different bit labels in {' and '.join(found)}; keep only one of them")
     for other in () if found else others:
         if (numbers := _numbers(other, count)) is not None and (numbers != np.arange(count)).any():
-            doubts.append(f"its rows keep their order, but {other.name} could be their bit labels; if so, name it bits")
+            doubts.append(
+                f"its rows keep their order, but {other.name} could be their bit labels; if so, rename it to bits"
+            )
     return next(iter(found.values()), None), doubts
 
 

@@ -1,6 +1,7 @@
 """What the name of an array or a column says about it, and the complex arrays that two real ones make."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 from functools import lru_cache
 
@@ -100,6 +101,21 @@ def _stem(name: str, marks: set[str]) -> str | None:
             stem += (name[at:start][-1:] if stem else "") + token
         at = start + len(token) if start >= 0 else at
     return stem
+
+
+def without_partner(headings: list[str]) -> str | None:
+    """A heading of a real or an imaginary part whose other part is missing, if both kinds occur in unequal numbers.
+
+    >>> without_partner(["I1", "Q1", "I2"]), without_partner(["re", "im", "q"])
+    ('I2', None)
+    """
+    for kinds in (({"re", "real"}, {"im", "imag", "imaginary"}), ({"i", "inphase"}, {"q", "quadrature"})):
+        found = ([(stem.lower(), h) for h in headings if (stem := _stem(h, marks)) is not None] for marks in kinds)
+        fewer, more = sorted(found, key=len)
+        if 0 < len(fewer) < len(more):
+            spare = Counter(stem for stem, _ in more) - Counter(stem for stem, _ in fewer)
+            return next(heading for stem, heading in reversed(more) if stem in spare)
+    return None
 
 
 def paired(arrays: list[Stored]) -> list[Stored]:

@@ -98,7 +98,8 @@ def _aligned(gains: Stored, delays: Stored, axis: int | None) -> tuple[Shape, in
     described = f"{gains.where} has the shape {list(a)} and {delays.name} has {list(tau)}"
     if not fitting:
         raise InputError(
-            f"{described}, which do not match; save both as [snapshot, path], or as Sionna's cir gives them"
+            f"{described}, which do not match; "
+            "save both as [snapshot, path], or as Sionna RT's cir(out_type='numpy') returns them"
         )
     if axis not in fitting and (axis is not None or len(fitting) > 1):
         raise InputError(f"{described}; set axis to the axis of the paths, which can be {listed(map(str, fitting), 8)}")
@@ -119,7 +120,7 @@ def path_snapshots(
     doubts = [*values.doubts]
     if axis is None and len(shape) == 2 and min(shape) > 1 and _are_sorted(tau.T) and not _are_sorted(tau):
         doubts.append(
-            "it is read as [snapshot, path], but its delays rise down the columns; if a row is a path, add axis = 0"
+            "it is read as [snapshot, path], but its delays rise down the columns; if each row is a path, add axis = 0"
         )
     count, width = a.size // a.shape[place], a.shape[place]
 

@@ -37,8 +37,8 @@ def pivot(table: Table, columns: list[int], wide: bool) -> tuple[Table, Array, l
         if times.min() != times.max():
             line = table.lines[np.argmax(positions == times.argmin())]
             raise InputError(
-                f"{table.path}: column {heading} has the value of line {line} in {times.min()} lines, and another in "
-                f"{times.max()}; is it cut off? Every snapshot needs a line for each subcarrier"
+                f"{table.path}: every snapshot needs a line for each subcarrier, but in column {heading} the value on "
+                f"line {line} occurs {times.min()} times and another {times.max()} times; is the file cut off?"
             )
         snapshots, values = np.zeros(len(positions), int), [c for c in columns if c != column]
         for c in range(len(table.headings)):  # a column tells snapshots apart if it leaves each with all subcarriers
@@ -50,7 +50,10 @@ def pivot(table: Table, columns: list[int], wide: bool) -> tuple[Table, Array, l
         in_runs = np.count_nonzero(np.diff(positions)) == len(times) - 1
         in_turns = (np.diff(repeats[np.argsort(snapshots, kind="stable")]) < 0).sum() <= snapshots.max()
         if not in_runs and not in_turns:
-            raise InputError(f"{table.path}: {heading} repeats in no order; add a column that numbers the snapshots")
+            raise InputError(
+                f"{table.path}: the values of {heading} repeat in no regular order; "
+                "add a column that numbers the snapshots"
+            )
         grid = np.lexsort((repeats, snapshots, positions)).reshape(len(times), -1)
         if grid.shape[1] == 1 and (np.diff(grid[:, 0]) % len(grid) == 1).all():  # an FFT's order is kept
             grid = np.sort(grid, axis=0)
@@ -65,7 +68,10 @@ def _positions(table: Table, columns: list[int]) -> Iterator[tuple[int, Array, s
         if np.isfinite(places := _numbers(table, c)).all():
             steps = np.diff(np.unique(places.real))
             uneven = words(table.headings[c]) & TAPS and not np.allclose(steps, steps[:1], 0.01, 0)
-            doubt = "its delays are unevenly spaced, but each is read as the next tap; give every sample a line"
+            doubt = (
+                "its delays are unevenly spaced, but they are read as consecutive taps; "
+                "add lines with zero gain for the missing delays"
+            )
             yield c, _ranks(places), doubt if uneven else ""
         elif np.isfinite(places).any():
             raise InputError(f"{table.path}: {table.flaw(int(np.argmin(np.isfinite(places))), c)}")
@@ -93,7 +99,10 @@ def _unnamed(table: Table, columns: list[int], counters: list[int]) -> Iterator[
         yield (
             c,
             ranks[c],
-            f"{shown(table.headings[c])} is taken for the subcarriers; if not, name the right column subcarrier",
+            (
+                f"{shown(table.headings[c])} is read as the subcarrier number; "
+                "if that is wrong, give the right column the heading subcarrier"
+            ),
         )
 
 

@@ -21,6 +21,8 @@ def codebook_arrays(table: Table) -> list[Stored]:
     labels = [c for c in columns if headings and _is_label(table, c)]
     bits = [c for c in labels if np.isin(table.values[:, c], (0, 1)).all()]
     others = [c for c in columns if is_text(table.values[:, c]).all() or (headings and is_aside(headings[c]))]
+    if any(marked := [words(heading) & PARTS for heading in headings]):  # beside I and Q, any other column
+        others = [c for c in columns if c in others or not marked[c]]
     return [
         *table_arrays(table, measured=False, without=labels),
         *([_labels(table, "bits", bits)] if bits else []),

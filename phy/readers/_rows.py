@@ -62,7 +62,7 @@ def check_values(stored: Stored, array: Array, axis: int, kept: Int, holds: str 
         place, bins, always = found
         advice = (
             'for decibels add holds = "db", and for real taps holds = "taps"; '
-            "save interleaved I/Q as complex values, or under the headings re and im"
+            "if I and Q are interleaved, save complex values, or columns headed re and im"
         )
         advice = f'to read both of its parts, set variable = "{stored.part_of}"' if stored.part_of else advice
         advice = 'if its magnitudes are decibels, add holds = "db"' if stored.polar else advice
@@ -88,7 +88,11 @@ def canonical(where: str, rows: Rows, count: int, width: int) -> tuple[Array, In
         hashes[numbers] = ((words ^ words >> np.uint64(32)) * mixers).sum(axis=1)
         peaks[numbers] = np.abs(part.view(float)).max(axis=1)
     if not 1e-40 < (peak := peaks.max()) < 1e40:
-        raise InputError(f"{where} is all zero" if peak == 0 else f"{where} reaches {peak:.3g}; scale it nearer to 1")
+        raise InputError(
+            f"{where} is all zero"
+            if peak == 0
+            else f"{where} has the largest value {peak:.3g}, which is too extreme to compute with; scale it nearer to 1"
+        )
     order = np.flatnonzero(peaks)
     order = order[np.argsort(hashes[order], kind="stable")]
     dtype = rows(order[:1]).dtype.newbyteorder("=")  # real or short numbers stay so, to save memory

@@ -85,7 +85,10 @@ class ChannelFiles:
         if not stored.is_complex and if_real:
             self._warn(f"{stored.where} is real, and is read as {if_real}")
         if dropped := count - len(made.values):
-            self._warn(f"{stored.where}: the run dropped {dropped} all-zero snapshots of {count}")
+            self._warn(
+                f"{stored.where}: the run dropped {dropped} all-zero snapshots of {count}, "
+                "so the results hold only for links that have a signal"
+            )
         for doubt in doubts:
             self._warn(f"{stored.where}: {doubt}")
 
@@ -113,7 +116,10 @@ class ChannelFiles:
             and not stored.only_axis
         ):
             axis = 1 if size and size < stored.shape[0] else 0
-            doubt = "its column is read as one impulse response; add axis = 0, or axis = 1 if each row is a snapshot"
+            doubt = (
+                "its single column is read as one impulse response; "
+                "add axis = 0 to confirm that, or axis = 1 if each row is a snapshot"
+            )
             stored = stored if axis else replace(stored, doubts=(*stored.doubts, doubt))
         by_custom = axis is None and wanted is None
         axis = choose_axis(stored, axis, wanted, shortest=1 if holds == "taps" else 2)
@@ -157,19 +163,21 @@ def _two_parts(stored: Stored, axis: int | None, subcarriers: int | None) -> Sto
     array = stored.load()
     pair = pairs[0] if pairs[0] == 0 and pairs[-1] < array.ndim - 1 else pairs[-1]
     real, imaginary = np.split(array, 2, pair)
-    polar = "save magnitude and phase as two arrays of those names"
+    polar = "save two arrays named magnitude and phase"
     if not -np.inf < np.fmin.reduce(array, axis=None) < 0:
         turn = np.fmax.reduce(imaginary, axis=None) / np.array([2 * np.pi, 360])
         angles = (np.abs(turn - 0.991) < 0.01).any()
         offset = np.isclose(array.flat[: 2**16].mean(dtype=float), [2**7, 2**11, 2**13, 2**15], 0.03).any()  # of an ADC
         could_be = (
-            f"its second half could be angles; {polar}" if angles else "it could be I and Q with an offset; subtract it"
+            f"it could hold magnitudes and angles; if so, {polar}"
+            if angles
+            else "it could hold I and Q with a DC offset; if so, subtract the offset"
         )
-        doubt = f"axis {pair} counts as snapshots, though {could_be}"
+        doubt = f"axis {pair}, of length 2, is read as more snapshots, though {could_be}"
         return replace(stored, doubts=(*stored.doubts, doubt)) if angles or offset else stored
     doubt = f"it is real with negative values, so axis {pair}, of length 2, is read as real and imaginary parts"
     if len(pairs) > 1:
-        doubt += f"; axes {pairs} have that length, so save complex values to be sure"
+        doubt += f"; the axes {pairs} all have length 2, so save complex values to be sure"
     if abs((some := np.nan_to_num(array.flat[: 2**16].astype(float))).mean()) > 0.1 * some.std():
         doubt += f'. Its mean is far from zero: for decibels add holds = "db", or {polar}'
     others = [a for a in range(array.ndim) if a != pair and real.shape[a] > 1]

@@ -205,7 +205,10 @@ def _read(lines: Iterator[Line], path: Path, measured: bool) -> Table:
     doubts = []
     if _numbers_columns(rows[0], rows[1:], measured):
         if all(all_whole(_numbers(fields)) for fields in rows) and all(map(_is_number, rows[0])):
-            doubts.append(f"line {first[0]} counts up, and is read as a header; if it is a snapshot, move it down")
+            doubts.append(
+                f"line {first[0]} holds consecutive numbers, so it is read as a header; "
+                "if it is a snapshot, move it down"
+            )
         if len(headings) != _filled(rows[0]):
             headings = [cell.strip() for cell in rows[0][: _filled(rows[0])]]
         del start[0], rows[0]
@@ -237,7 +240,9 @@ def _values(
             continue
         fields = _split(line, separator)
         if not _filled(fields) <= width <= len(fields):
-            raise _Unreadable(f"line {number} has {_filled(fields)} values, and the first has {width}; is it cut off?")
+            raise _Unreadable(
+                f"line {number} has {_filled(fields)} values, but the first line has {width}; is the file cut off?"
+            )
         cells = [field.strip() for field in fields[:width]]
         # The dates and addresses that stand aside have their own rules for points, commas and brackets.
         loose = {c: cells[c] for c in aside}
@@ -258,7 +263,10 @@ def _values(
         if len(marks) == 2:
             raise _Unreadable(f"line {number}: both . and , occur in numbers; save them without thousands separators")
         if "(" in joined and (bracketed := _BRACKETED_REAL.search(_pythonic(joined))):
-            raise _Unreadable(f"line {number}: {shown(bracketed[0])} could be negative; write it without brackets")
+            raise _Unreadable(
+                f"line {number}: {shown(bracketed[0])} is in brackets, "
+                "which some spreadsheets use for negative numbers; write it without brackets"
+            )
         if not line.endswith("\n") and width > 2 and width - 1 not in loose:
             *others, last = ["j" in _pythonic(cell) for c, cell in enumerate(cells) if c not in loose]
             if len(others) > 1 and all(others) and not last and (not data or np.frombuffer(data[-8:])[0]):
@@ -268,13 +276,17 @@ def _values(
         check_size(path, "", len(data))
     values = np.frombuffer(data, complex).reshape(-1, width)
     if summaries:
-        doubts.append(f"line {', '.join(map(str, summaries[:6]))} sums up the others, and is left out")
+        doubts.append(
+            f"line {', '.join(map(str, summaries[:6]))} is left out, "
+            "because it looks like a total or a mean of the other lines"
+        )
     if (
         marks
         and not fractions
         and any(not all_whole(c) and (np.abs(c[c == np.round(c.real)]) >= 100).any() for c in values.T)
     ):
         doubts.append(
-            f"numbers such as 1{marks.pop()}234 are read as fractions; save them without thousands separators"
+            f"numbers such as 1{marks.pop()}234 are read as decimal fractions; "
+            "if they are thousands, save them without separators"
         )
     return values, list(texts), numbers

@@ -25,7 +25,8 @@ class Values:
             return 1.0
         unit = "degrees" if reach <= 360 else "unwrapped radians"
         self.doubts.append(
-            f"{name} reaches {reach:.4g}, and is read as {unit}; end its name in _deg or _rad to state its unit"
+            f"{name} has values up to {reach:.4g}, so it is read as {unit}; "
+            "end its name in _deg or _rad to state its unit"
         )
         return np.pi / 180 if reach <= 360 else 1.0
 

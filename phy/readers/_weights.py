@@ -52,7 +52,7 @@ def write_weights(
 
 
 def read_weights(path: Path) -> Weights:
-    refusal = InputError(f"{path}: holds no weights of an allocation; `ofdm-im train` makes them")
+    refusal = InputError(f"{path} holds no weights of an allocation; `ofdm-im train` makes them")
     if path.is_file() and path.stat().st_size > 10**8:
         raise refusal
     stored = {array.name: array for array in open_arrays(path)}

@@ -31,7 +31,7 @@ from phy.scenario._scenario import blaming, load
 def decode(folder: Path, out: Path, say: Callable[[str], None], named: Mapping[str, Any]) -> str:
     """Write the payload, with zeros in place of damaged packets. Raises `RunError` naming those, if there are any."""
     if folder.is_file():
-        raise InputError(f"{folder}: is a file; give the folder that holds {MANIFEST} and the recordings")
+        raise InputError(f"{folder} is a file; give the folder that holds {MANIFEST} and the recordings")
     manifest = _read_manifest(folder / MANIFEST)
     point, count = _receiver(folder, manifest["keys"], named), packet_count(manifest["bytes"])
     with open_recording(folder / f"hop{point.system.hops}-rx") as recording:
@@ -47,7 +47,10 @@ def decode(folder: Path, out: Path, say: Callable[[str], None], named: Mapping[s
             plain = received.packets(1.0, manifest["crc32"])
             scale, found = (scale, found) if len(found) >= max(1, len(plain)) else (1.0, plain)
     if scale != 1:
-        say(f"{recording.name}: the signal is {scale:.4g} times what the channels give; decoding at that scale")
+        say(
+            f"{recording.name}: the signal is {scale:.4g} times as large as the channels predict, "
+            "and is decoded at that scale"
+        )
 
     payload = b"".join(found.get(number, bytes(PACKET_BYTES)) for number in range(count))[: manifest["bytes"]]
     with replacing(out) as draft:
@@ -55,7 +58,7 @@ def decode(folder: Path, out: Path, say: Callable[[str], None], named: Mapping[s
     if damaged := [number for number in range(count) if number not in found]:
         cause = ""
         if not found and recording.samples != received.samples_written:
-            cause = f" ({_lengths(recording, received.samples_written)}: is it cut, or at another sample rate?)"
+            cause = f" ({_lengths(recording, received.samples_written)}; is it cut off, or at another sample rate?)"
         elif received.frames < manifest["frames"]:
             cause = f" (the recording ends after {received.frames} of {manifest['frames']} frames)"
         raise RunError(
@@ -130,7 +133,7 @@ def _lengths(recording: Recording, written: int) -> str:
 
 def _read_manifest(path: Path) -> dict[str, Any]:
     def damaged(cause: object) -> InputError:
-        return InputError(f"{path}: cut off or damaged ({cause}); `ofdm-im record` writes it")
+        return InputError(f"{path} is cut off or damaged ({cause}); `ofdm-im record` writes it")
 
     text = read_text(path, 10**6)
     try:
@@ -140,10 +143,10 @@ def _read_manifest(path: Path) -> dict[str, Any]:
     for name in ("format", "bytes", "crc32", "frames"):
         value: Any = manifest.get(name)
         if type(value) not in (int, float) or not 0 <= value < 2**32 or value % 1:
-            raise damaged(f"{name} is {shown(value)}, and no whole number")
+            raise damaged(f"{name} is {shown(value)}, which is not a whole number")
         manifest[name] = int(value)
         if manifest["format"] != FORMAT:
-            raise InputError(f"{path}: format {value}, but this ofdm-im reads format {FORMAT}; upgrade it")
+            raise InputError(f"{path} has format {value}, but this ofdm-im reads format {FORMAT}; upgrade it")
     if not isinstance(manifest.get("keys"), dict):
         raise damaged("it has no keys")
     return manifest
@@ -168,7 +171,7 @@ def _read_channels(path: Path, shape: tuple[int, ...], frames: slice) -> Complex
     with decoding(path):
         channels = np.load(path, mmap_mode="r", allow_pickle=False)  # mapped anew each time, so memory stays flat
     if channels.shape != shape or channels.dtype.kind != "c" or not np.isfinite(channels[frames]).all():
-        raise InputError(f"{path}: must hold finite complex responses [frame, hop, N] = {list(shape)}")
+        raise InputError(f"{path} must hold finite complex responses [frame, hop, N] = {list(shape)}")
     return np.array(channels[frames])
 
 

@@ -37,7 +37,10 @@ class Recording:
         fields, captures = self._parse(metadata)
         self._part = self._part_type(fields.get("core:datatype"))
         if (channels := self._count(fields, "core:num_channels", 1)) != 1:
-            raise InputError(f"{path}: holds {channels} channels (core:num_channels); save the one to decode alone")
+            raise InputError(
+                f"{path} holds {channels} channels (core:num_channels); "
+                "save the one to decode as a recording of its own"
+            )
         self.rate: float | None = fields.get("core:sample_rate")
         if self.rate is not None and not (type(self.rate) in (int, float) and 0 < self.rate < 1e300):
             raise InputError(f"{path}: core:sample_rate is {shown(self.rate)}, but it must be a number above 0")
@@ -76,12 +79,14 @@ class Recording:
             return dict(metadata["global"]), [dict(capture) for capture in metadata.get("captures") or [] if capture]
         except (ValueError, KeyError, TypeError, RecursionError) as error:
             cause = 'it has no "global"' if isinstance(error, KeyError) else error
-            raise InputError(f"{self.name}: not the metadata of a SigMF recording ({cause})") from None
+            raise InputError(f"{self.name} is not the metadata of a SigMF recording ({cause})") from None
 
     def _part_type(self, datatype: object) -> np.dtype[Any]:
         """The type of a sample's real or imaginary part."""
         if not (match := _DATATYPE.fullmatch(str(datatype).strip().lower())):
-            raise InputError(f"{self.name}: core:datatype is {shown(datatype)}; SigMF's are like cf32_le or ci16_le")
+            raise InputError(
+                f"{self.name}: core:datatype is {shown(datatype)}; it must be a SigMF type such as cf32_le or ci16_le"
+            )
         if match[1] == "r":
             raise InputError(f"{self.name}: the samples are real ({match[0]}); decode needs complex ones")
         return np.dtype(f"{'>' if match[3] == '_be' else '<'}{match[2][0]}{int(match[2][1:]) // 8}")
@@ -116,7 +121,11 @@ def open_recording(stem: Path) -> Iterator[Recording]:
         raise InputError(f"{stem}{_META}: no such file, and no archive {stem.name}.sigmf")
     path = max(forms, key=lambda form: form.stat().st_mtime_ns)
     if others := ", ".join(form.name for form in forms if form != path):
-        warnings.warn(f"reading {path}, the newest; remove it to decode {others}", SimulationWarning, stacklevel=2)
+        warnings.warn(
+            f"reading {path}, the newest form of the recording; remove it to decode {others}",
+            SimulationWarning,
+            stacklevel=2,
+        )
     with contextlib.ExitStack() as stack:
         yield _from_files(path, stack) if path.suffix == _META else _from_archive(path, stem.name, stack)
 
@@ -139,7 +148,7 @@ def _from_archive(path: Path, name: str, stack: contextlib.ExitStack) -> Recordi
         metas = [member for member in members if member.suffix == _META and not member.name.startswith("._")]
         wanted = [meta for meta in metas if meta.stem == name] or metas
         if len(wanted) != 1:
-            raise InputError(f"{path}: holds {len(metas)} recordings; it must hold one, or one named {name}")
+            raise InputError(f"{path} holds {len(metas)} recordings; it must hold one, or one named {name}")
         raw = stack.enter_context(members[wanted[0]]()).read()
 
     def open_data(dataset: str | None) -> IO[bytes]:

@@ -49,7 +49,7 @@ def record(point: Point, payload_path: Path, folder: Path) -> tuple[int, int]:
     with reading(payload_path), payload_path.open("rb") as file:
         payload = file.read(_MOST_BYTES + 1)
     if len(payload) > _MOST_BYTES:
-        raise InputError(f"{payload_path}: larger than the limit of 100 MB for a payload")
+        raise InputError(f"{payload_path} is larger than the limit of 100 MB for a payload")
     names = [f"hop{hop}-{end}" for hop in range(1, system.hops + 1) for end in ("tx", "rx")]
     files = [MANIFEST, CHANNELS, *(f"{name}.sigmf-{part}" for name in names for part in ("data", "meta"))]
     files += [WEIGHTS] if point.keys["weights"] else []
@@ -110,7 +110,10 @@ def _check(point: Point) -> None:
         raise InputError(f"a recording holds one-tap OFDM from one antenna, so record cannot take {cause}")
     radio = point.system.radio
     if radio.antennas > 1 or radio.outdate is not None:
-        raise InputError("a recording holds one antenna and one channel a frame: no rx_antennas or csi_correlation")
+        raise InputError(
+            "a recording holds one antenna and one channel per frame, "
+            "so record cannot take rx_antennas or csi_correlation"
+        )
 
 
 def _check_room(folder: Path, first: _Chunk, packets_in_all: int) -> None:

@@ -35,6 +35,7 @@ def ranks(gains):
         ),
         ("selection", lambda g1, g2: (np.argsort(-g1), np.argsort(-g2)), "returns an order"),
         ("selection", lambda g1, g2: (g1, np.argsort(np.minimum(g1, g2)) + 1.0), "returns an order"),
+        ("selection", lambda g1, g2: (np.sort(g1), np.sort(g2)), "returns an order"),
         ("selection", lambda g1, g2: (g1 / g1.mean(axis=0), g2), "gives a row another"),
         ("selection", lambda g1, g2: (np.random.default_rng().random(g1.shape), g2), "gives other outputs"),
         ("relay_selection", lambda g1, g2: np.argsort(-g1.sum(axis=2)), "returns an order"),

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from plain import gaussian
 from scipy.io import savemat
+from scipy.sparse import csr_array
 
 import phy
 from phy.common._errors import InputError, SimulationWarning
@@ -83,10 +84,9 @@ QPSK = 1j ** np.arange(4)
         ({"C": np.c_[BITS, SAVED]}, r"begin with bit labels.*words\[:, 3:\]"),
         ({"C": np.c_[SAVED, GRAY]}, r"end with bit labels.*words\[:, :-1\]"),
         ({"C": WORDS.real.reshape(-1, 1)}, "16 words of one subcarrier"),
-        ({"C": SAVED.reshape(16, 1), "bits": BITS}, "do not number its 16 rows"),
+        ({"C": SAVED.reshape(16, 1), "bits": BITS}, "do not match its 16 rows"),
         ({"C": WORDS.ravel()}, "16 words of one subcarrier"),
         ({"C": np.array([QPSK, 2 * QPSK[::-1], 0 * QPSK, 3 * QPSK])}, "transpose"),
-        ({"C": WORDS[..., None]}, "2 antennas and one subcarrier"),
     ],
 )
 def test_another_layout_is_warned_of(arrays, cause):
@@ -117,3 +117,50 @@ def test_another_layout_is_refused(arrays, cause):
 def test_repeated_rows_of_a_square_matrix_suggest_its_transpose():
     with pytest.raises(InputError, match=r"repeated.*transpose"):
         phy.codebook(np.array([QPSK, QPSK[::-1], 0 * QPSK, 0 * QPSK]))
+
+
+def test_a_last_axis_of_length_one_means_subcarriers_with_one_antenna():
+    np.save("c.npy", WORDS[..., None])  # 0.2 read this file as [word, subcarrier]
+    keys = dict(scheme="codebook", hops=1, subcarriers=4, snr_db=10, frames=200, workers=1)
+    with pytest.warns(SimulationWarning, match="words of 2 subcarriers.*tx_antennas = 2"):
+        table = pd.concat(phy.simulate(codebook=book, **keys) for book in (WORDS, WORDS[..., None], "c.npy"))
+    assert table.fingerprint.nunique() == table.bit_errors.nunique() == 1
+    assert np.array_equal(phy.codebook("codebook", codebook="c.npy"), phy.codebook(WORDS))
+    assert phy.codebook("codebook", codebook="c.npy", tx_antennas=2).shape == (8, 2, 1)
+
+
+def test_real_and_imaginary_parts_on_an_axis_are_not_blamed_on_antennas_alone():
+    with pytest.raises(InputError, match="real and imaginary parts"):
+        phy.simulate(scheme="codebook", codebook=np.stack([WORDS.real, WORDS.imag], axis=-1), snr_db=0)
+
+
+@pytest.mark.parametrize(
+    ("header", "lone"),
+    [("I1,Q1,I2", "I2"), ("I_a,Q_a,I_b", "I_b"), ("a_re,b_re,b_im", "a_re"), ("I0,Q0,Q1,I2,Q2", "Q1"), ("I,Q,I", "I")],
+)
+def test_a_missing_part_is_refused_by_name(header, lone):
+    values = np.random.default_rng(0).random((8, header.count(",") + 1))
+    np.savetxt("c.csv", values, delimiter=",", header=header, comments="")
+    for keys in ({"scheme": "codebook", "codebook": "c.csv"}, {"channel": "file", "file": "c.csv"}):
+        with pytest.raises(InputError, match=f"column '{lone}' holds one part"):
+            phy.simulate(snr_db=0, **keys)
+
+
+def test_labels_under_an_unknown_heading_are_warned_of():
+    pd.DataFrame({"gray": GRAY} | COLUMNS).to_csv("c.csv", index=False)
+    with pytest.warns(SimulationWarning) as caught:
+        read("c.csv")
+    assert "column 1 could be their bit labels" in str(caught[-1].message)
+
+
+def test_the_ignored_headings_of_a_data_frame_are_warned_of():
+    keys = dict(scheme="codebook", subcarriers=4, snr_db=0, frames=1, workers=1)
+    with pytest.warns(SimulationWarning, match="headings of a DataFrame"):
+        phy.simulate(codebook=pd.DataFrame(COLUMNS), **keys)
+    assert len(phy.simulate(codebook=pd.DataFrame(WORDS), **keys)) == 1
+
+
+def test_a_sparse_matrix_in_python_is_the_full_one():
+    full = gaussian(np.random.default_rng(0), 40, 8)
+    table = phy.simulate(channel="file", file=csr_array(full), measure="capacity", snr_db=0, frames=9, workers=1)
+    assert table.equals(phy.simulate(channel="file", file=full, measure="capacity", snr_db=0, frames=9, workers=1))

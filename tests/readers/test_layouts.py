@@ -124,7 +124,7 @@ RECORDS = np.rec.fromarrays([np.arange(12.0), H], dtype=[("time", float), ("csi"
 ANTENNAS = {f"rx{r}_sc{n}": H[r::3, n] for r in range(3) for n in range(8)}
 INTEL = [{"rssi": 30, "perm": [1, 2, 3], "csi": part.reshape(-1, 3, 8)} for part in np.split(H, [3, 9])]
 N8 = {"subcarriers": 8}
-UNNAMED = "is taken for the subcarriers"
+UNNAMED = "as the subcarrier number"
 THOUSANDS = np.ceil(900 * A).astype(int)
 
 # name: how it is written, its keys, the snapshots, and words of the one warning that it may give
@@ -190,7 +190,12 @@ READ = {
     "traces.csv": (csv({"freq": HZ} | numbered("run{}", H.T)), {}, H, "variable"),
     "one-trace.csv": (csv({"freq": HZ} | numbered("run{}", H.T)), {"variable": "run3"}, H[3], ""),
     "trace-pairs.csv": (csv({"freq": HZ} | numbered("re{}", H.real.T) | numbered("im{}", H.imag.T)), {}, H, "variable"),
-    "bare-sweep.txt": (lambda n: np.savetxt(n, np.c_[HZ, H[0].real, H[0].imag]), {}, H[0], "column 1 rises"),
+    "bare-sweep.txt": (
+        lambda n: np.savetxt(n, np.c_[HZ, H[0].real, H[0].imag]),
+        {},
+        H[0],
+        "column 1 is left out, because it rises",
+    ),
     "polar.csv": (csv(numbered("amp_{}", A) | numbered("phase_{}", PHI) | {"label": "walk"}), {}, H, ""),
     "signed.csv": (csv(numbered("re_{}", H.real, range(-4, 4)) | numbered("im_{}", H.imag, range(-4, 4))), {}, H, ""),
     "centre.csv": (csv({"freq": 2412 + 25 * (np.arange(12) % 2)} | numbered("sc{}", A)), {}, A, ""),
@@ -215,11 +220,26 @@ READ = {
     "long-places.csv": (csv({"f": HZ[TONE], "x": PACKET % 4 / 2, "y": PACKET // 4} | PARTS, True), {}, H, UNNAMED),
     "long-labels.csv": (csv({"index": PACKET, "tone": [f"sc{n + 6}" for n in TONE], "v": A.ravel()}, True), {}, A, ""),
     "solver.csv": (csv({"Hz": HZ, "re(S(2,1))": H[0].real, "im(S(2,1))": H[0].imag}), {"variable": "S21"}, H[0], ""),
-    "gigahertz.txt": (lambda n: np.savetxt(n, np.c_[HZ / 1e9, A[0]]), {}, A[0], "column 1 rises"),
-    "seconds.txt": (lambda n: np.savetxt(n, np.c_[np.arange(12) / 20, A]), {}, A, "column 1 rises"),
+    "gigahertz.txt": (
+        lambda n: np.savetxt(n, np.c_[HZ / 1e9, A[0]]),
+        {},
+        A[0],
+        "column 1 is left out, because it rises",
+    ),
+    "seconds.txt": (
+        lambda n: np.savetxt(n, np.c_[np.arange(12) / 20, A]),
+        {},
+        A,
+        "column 1 is left out, because it rises",
+    ),
     "alphabetical.csv": (csv(dict(sorted(numbered("sc{}", A, range(1, 25, 3)).items()))), {}, A, ""),
     "fft-columns.csv": (csv(numbered("sc{}", A, [0, 1, 2, 3, -4, -3, -2, -1])), {}, A, ""),
-    "total.csv": (csv({"mac": "ab"} | numbered("_{}", A), below="Total" + ",99.5" * 8 + "\n"), {}, A, "line 14 sums"),
+    "total.csv": (
+        csv({"mac": "ab"} | numbered("_{}", A), below="Total" + ",99.5" * 8 + "\n"),
+        {},
+        A,
+        "line 14 is left out",
+    ),
     "semicolon.csv": (csv({"label": ["a;b", "c"] * 6} | numbered("_{}", A)), {}, A, ""),
     "units.csv": (
         csv({"f": HZ, "a": DB[0], "b": np.rad2deg(PHI[0])}, above="Freq,Mag,Phase\nHz,dB,deg\n", header=False),
@@ -264,18 +284,18 @@ WARNED = {
     "no-taps.npy": (npy(WIDE), {"holds": "taps"}, "looks like frequency responses"),
     "positive-db.npy": (npy(DB + 40), {}, 'holds = "db"'),
     "label.txt": (lambda n: np.savetxt(n, np.c_[A, np.arange(12) % 3]), {}, 'exclude = "8"'),
-    "axis.mat": (mat(f=HZ, note="x"), {}, "as frequencies do"),
+    "axis.mat": (mat(f=HZ, note="x"), {}, "a frequency axis"),
     "no-name.npy": (npy(H), {"variable": "csi"}, "has no effect"),
-    "thousands.csv": (csv(pd.DataFrame(THOUSANDS).map("{:,}".format).add_prefix("sc")), {}, "thousands separators"),
+    "thousands.csv": (csv(pd.DataFrame(THOUSANDS).map("{:,}".format).add_prefix("sc")), {}, "if they are thousands"),
     "sparse.csv": (csv({"tap": [0, 1, 4, 9], "h": H[0, :4]}), {"holds": "taps"}, "unevenly spaced"),
     "power.npz": (npz(power=A**2), {}, "square roots"),
     "polar-db.npz": (npz(mag=DB + 40, phase=PHI), {}, 'holds = "db"'),
-    "angles.npy": (npy(np.stack([A, PHI % (2 * np.pi)], -1)), N8, "could be angles"),
-    "offset.npy": (npy((np.stack([H.real, H.imag], -1) * 20 + 128).astype("u1")), N8, "I and Q with an offset"),
+    "angles.npy": (npy(np.stack([A, PHI % (2 * np.pi)], -1)), N8, "magnitudes and angles"),
+    "offset.npy": (npy((np.stack([H.real, H.imag], -1) * 20 + 128).astype("u1")), N8, "I and Q with a DC offset"),
     "polar.npy": (npy(np.stack([A, PHI], -1)), {}, "magnitude and phase"),
     "profile.npy": (npy(20 * np.log10(abs(np.fft.ifft(WIDE)) + 1e-3)), {"holds": "db"}, "power delay profile"),
     "jitter.npy": (npy([np.roll(row, 7 * i) for i, row in enumerate(np.fft.ifft(WIDE))]), {}, 'holds = "taps"'),
-    "glitch.npy": (npy(np.r_[WIDE, 1e4 * NOISE[:1]]), {}, "a few snapshots"),
+    "glitch.npy": (npy(np.r_[WIDE, 1e4 * NOISE[:1]]), {}, "a few strong snapshots"),
     "beside.npz": (npz(h=H[0], places=A), {}, "and not h [8]"),
 }
 
@@ -435,8 +455,8 @@ def test_a_codebook_is_read_as_it_stands(name):
 
 
 def test_a_guess_in_a_codebook_is_warned_of():
-    Path("c.csv").write_text("re0,im0,re1\n1,0,1\n0,1,-1\n")
-    with pytest.warns(SimulationWarning, match="'im0'"):
+    Path("c.csv").write_text("re0,im0,re1,im1,x\n1,0,1,0,5\n0,1,-1,0,7\n")
+    with pytest.warns(SimulationWarning, match="'x' is left out"):
         read_codebook(Path("c.csv"))
 
 

@@ -144,7 +144,7 @@ def test_archives_are_read(record, decode, refused, rng, suffix):
                 tar.add(path)
     DATA.write_bytes(bytes(DATA.stat().st_size))
     os.utime(META, (0, 0))
-    with pytest.warns(phy.SimulationWarning, match="the newest; remove it to decode hop2-rx.sigmf-meta"):
+    with pytest.warns(phy.SimulationWarning, match="the newest form.*; remove it to decode hop2-rx.sigmf-meta"):
         assert decode()[:2] == (0, payload)
     META.unlink()
     assert decode() == (0, payload, "")

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from phy.common._arrays import without_tensors
 from phy.common._errors import InputError
 from phy.parts._array_or_file import ArrayOrFile
 
@@ -59,4 +60,4 @@ def _numbers(value: Any) -> NDArray[Any]:
     """Masked values become NaN, so that they are refused like those of a file."""
     if np.ma.is_masked(value):
         return np.where(value.mask, np.nan, value.data)
-    return np.asarray(value.detach().cpu() if hasattr(value, "detach") else value)
+    return np.asarray(without_tensors(value))

@@ -114,9 +114,14 @@ class Codebook(Listed):
             elif built.group == 1:
                 context.notify(f"{self.codebook.path.name} is read as {len(book.words)} words of one subcarrier")
         else:
-            built = super().build(view, context)
+            built, book = super().build(view, context), self.book
             context.cells |= {"codebook": str(built.book), "codebook_variable": None}
         context.digests.append(built.book.digest)
+        if book.antennas != built.book.antennas:
+            context.warn(
+                f"the codebook has the shape {list(book.given.shape)}, and is read as words of {book.antennas} "
+                f"subcarriers; if its second axis counts antennas, set tx_antennas = {book.antennas}"
+            )
         if built.book.antennas == 1 and built.group > len(built.book.words):
             context.warn(
                 f"the codebook is read as {len(built.book.words)} words of {built.group} subcarriers; {_TRANSPOSE}"
@@ -130,10 +135,15 @@ class Codebook(Listed):
         return self.codebook
 
     def settled(self, given: Collection[str]) -> Self:
+        if self.antennas == 1 and self.book.given.shape[2:] == (1,):
+            return replace(self, codebook=book_of(self.book.given[:, :, 0])).settled(given)
         if self.book.antennas not in (1, self.antennas):
+            two_parts = 2 in self.book.given.shape[1:] and not self.book.given.imag.any()
             raise InputError(
                 f"the codebook has the shape {list(self.book.words.shape)}, which is [word, antenna, subcarrier], "
                 f"so it needs tx_antennas = {self.book.antennas}, not {self.antennas}"
+                + "; if its axis of length 2 holds real and imaginary parts, save complex numbers"
+                * two_parts
             )
         return replace(self, group=self.book.words[0].size)
 
