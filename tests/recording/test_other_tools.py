@@ -149,7 +149,7 @@ def test_archives_are_read(record, decode, refused, rng, suffix):
     META.unlink()
     assert decode() == (0, payload, "")
     archive.write_bytes(archive.read_bytes()[:3000])
-    assert f"{archive}: cut off or damaged" in refused("decode", "rec", "--out", "got")
+    assert f"{archive}: the file is cut off or damaged" in refused("decode", "rec", "--out", "got")
 
 
 @pytest.mark.parametrize(
