@@ -1,4 +1,4 @@
-"""A link-level simulator for OFDM index modulation, over one hop or a decode-and-forward relay.
+"""A link-level simulator for OFDM index modulation in cooperative relay networks.
 
 `simulate` runs a sweep, `plot` draws it and `compare` reads gains off it. `phy.blocks` has the parts of the chain,
 `phy.theory` the exact results and `phy.tf` the Sionna blocks. Each is imported when it is first used.
