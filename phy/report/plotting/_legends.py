@@ -10,10 +10,11 @@ from phy.common._text import listed, printable, shown, suggestion
 from phy.report._differences import distinct, fixed_keys, grouped, power_key, used_subcarriers, values
 from phy.report._table import Row, cell_text
 from phy.report._words import phrase
+from phy.scenario._keys import is_set
 
 _MAIN_KEYS = ("scheme", "subcarriers", "selected", "group", "active", "modulation", "hops", "allocation", "channel")
 _SCHEME_KEYS = ("scheme", "codebook", "patterns", "group", "active")
-_LENGTH_KEYS = ("scheme", "subcarriers", "selected", "modulation", "code_rate")
+_LENGTH_KEYS = ("scheme", "subcarriers", "selected", "modulation", "code_rate", "hops")
 _SAME_RATE = 1.03
 
 
@@ -33,7 +34,7 @@ class Namer:
         for key in self._unsaid(rows, keys):
             value = next((row[key] for row in rows if row.get(key) is not None), None)
             if value is not None:
-                phrases.append(self._rename(phrase(key, value), cell_text(value)))
+                phrases.append(self._rename(_phrase(key, value, rows), phrase(key, value), cell_text(value)))
             elif values(rows[0], self._besides(key)) in self._having.get(key, ()) and key[0] != "<":
                 phrases.append(self._rename(phrase(key, None)))  # nothing else tells it from a curve that has the key
         return printable(self._rename(_joined([*phrases, self._rename(rate)])))
@@ -64,7 +65,13 @@ def subtitle(rows: Sequence[Row]) -> str:
     """What all curves have in common: the main keys, and every other one that is not at its default."""
     keys = fixed_keys(rows, always=(*_MAIN_KEYS, power_key(rows)))
     keys.sort(key=lambda key: key == power_key(rows))
-    return printable(_joined([phrase(key, rows[0][key]) for key in keys]))
+    return printable(_joined([_phrase(key, rows[0][key], rows) for key in keys]))
+
+
+def _phrase(key: str, value: Any, rows: Sequence[Row]) -> str:
+    """The fading of `iid` is Rayleigh only where no other key changes it."""
+    rayleigh = not any(is_set(other, row.get(other)) for row in rows for other in ("k_factor_db", "nakagami_m"))
+    return "i.i.d. Rayleigh fading" if (key, value) == ("channel", "iid") and rayleigh else phrase(key, value)
 
 
 def _joined(phrases: Sequence[str]) -> str:
@@ -74,13 +81,20 @@ def _joined(phrases: Sequence[str]) -> str:
 
 
 def with_rates(rows: Sequence[Row], keys: Sequence[str]) -> list[Row]:
-    """With each row's bits a subcarrier as `<rate>`, if the curves are of schemes that differ in them."""
+    """With each row's bits a subcarrier as `<rate>`, if the curves are of schemes that differ in them.
+
+    Where the curves also differ in their time slots, it is the rate for each time slot, which `<unit>` then says.
+    """
     sent = [row for row in rows if row.get("bits") and row.get("frames") and row.get("subcarriers")]
     if not set(keys) & set(_SCHEME_KEYS) or not sent:
         return list(rows)
 
+    time_slots = {id(row): row.get("time_slots") or row.get("hops") or 1 for row in sent}
+    per_slot = len(set(time_slots.values())) > 1
+
     def rate(group: Sequence[Row]) -> float:
-        return float(sum(row["bits"] for row in group) / sum(row["frames"] * used_subcarriers(row) for row in group))
+        uses = (row["frames"] * used_subcarriers(row) * (time_slots[id(row)] if per_slot else 1) for row in group)
+        return float(sum(row["bits"] for row in group) / sum(uses))
 
     rates = {id(row): rate([row]) for row in sent}
     # The length of an adaptive frame is random, so its rate is a mean, which gets no more digits than it has.
@@ -89,10 +103,12 @@ def with_rates(rows: Sequence[Row], keys: Sequence[str]) -> list[Row]:
         rates |= dict.fromkeys(map(id, group), float(f"{rate(group):.2g}"))
     if max(rates.values()) <= _SAME_RATE * min(rates.values()):
         return list(rows)
-    return [row | {"<rate>": rates.get(id(row))} for row in rows]
+    return [
+        row | {"<rate>": rates.get(id(row)), "<unit>": "bit/s/Hz" if per_slot else "bit/subcarrier"} for row in rows
+    ]
 
 
 def rate_text(rows: Sequence[Row]) -> str:
     rates = [row["<rate>"] for row in rows if row.get("<rate>")]
     ends = dict.fromkeys(f"{end:.3g}" for end in (np.min(rates), np.max(rates))) if rates else {}
-    return f"{' to '.join(ends)} bit/subcarrier" if ends else ""
+    return f"{' to '.join(ends)} {rows[0]['<unit>']}" if ends else ""
