@@ -4,15 +4,17 @@ import importlib.util
 import inspect
 import re
 import runpy
+import shlex
 from pathlib import Path
 
 import pytest
 
 import phy
 from phy.report._table import COLUMNS
+from phy.scenario._scenario import bundled
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 HAS_SIONNA = importlib.util.find_spec("sionna") is not None
 
 
@@ -37,7 +39,7 @@ def test_the_example_scenario_and_script_run(folder):
 
 def test_every_key_and_column_is_documented():
     named = set(re.findall(r"`(\w+)`", (ROOT / "docs/keys.md").read_text(encoding="utf-8")))
-    assert {column for column in COLUMNS if not column.startswith("versus_")} <= named
+    assert {column for column in COLUMNS if not re.match("versus_|hop[2-8]_information", column)} <= named
 
 
 @pytest.mark.parametrize("name", ["keys.md", "api.md"])
@@ -47,6 +49,25 @@ def test_the_generated_tables_are_up_to_date(name):
         runpy.run_path(ROOT / "docs/generate.py")["filled"],
     )
     assert filled(text, without="" if HAS_SIONNA else "phy.tf") == text, "run python docs/generate.py"
+
+
+def test_the_gallery_is_up_to_date_and_has_every_bundled_scenario():
+    gallery = runpy.run_path(ROOT / "docs/gallery.py")
+    assert sorted(name for names in gallery["SECTIONS"].values() for name in names) == sorted(bundled())
+    assert gallery["page"]() == (ROOT / "docs/gallery.md").read_text(encoding="utf-8"), "run python docs/gallery.py"
+
+
+def test_the_tutorial_s_commands_run(cli):
+    page = ROOT / "docs/tutorial.md"
+    Path("study.toml").write_text(examples(page, "toml")[0], encoding="utf-8")
+    for line in examples(page, "sh")[0].splitlines():
+        _, command, *arguments = shlex.split(line, comments=True)
+        quick = ["--set", "frames=20000", "--workers", "1"] if command == "run" else []
+        assert cli(command, *arguments, *quick)[0] == 0, line
+
+
+def test_the_citation_names_this_version():
+    assert f"\nversion: {phy.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
 
 
 def test_help_shows_readable_signatures():

@@ -107,6 +107,16 @@ def test_every_row_is_on_one_curve_and_no_two_curves_have_one_name(keys):
     assert all((np.diff(trace.data.x) > 0).all() for trace in traces)
 
 
+def test_rates_are_for_each_time_slot_where_those_differ():
+    names = legend(phy.plot(simulate(scheme="classic", case=[{"hops": 1, "active": 1}, {"hops": 2}], snr_db=[0, 5])))
+    assert [name.split(", ")[-1] for name in names] == ["1 bit/s/Hz", "0.75 bit/s/Hz"]
+
+
+def test_only_rayleigh_fading_is_called_so():
+    names = legend(phy.plot(simulate(case=[{"channel": "awgn"}, {"nakagami_m": [1, 2]}], snr_db=[0, 5])))
+    assert ["Rayleigh" in name for name in names] == [False, True, False]
+
+
 def test_the_legend_names_all_that_differs_and_the_rates(schemes):
     assert legend(phy.plot(schemes)) == [
         "classic OFDM-IM, n = 4, k = 2, 1.5 bit/subcarrier",
@@ -138,7 +148,7 @@ def test_a_curve_against_doppler_is_not_split_by_the_keys_that_follow_from_it():
 def test_the_figure_states_the_fixed_keys_from_the_rows():
     table = simulate(snr_db=[0, 5], modulation="16qam", hop2_gain_db=-3, title="Mine")
     assert heading(phy.plot(table)) == (
-        "Mine | adaptive OFDM-IM, N = 128, S = 4, 16-QAM, two hops, water-filling, i.i.d. fading, "
+        "Mine | adaptive OFDM-IM, N = 128, S = 4, 16-QAM, two hops, water-filling, i.i.d. Rayleigh fading, "
         "mean gain of hop 2 = -3 dB"
     )
     assert heading(phy.plot(table, title="")) == heading(phy.plot(table, ax=Figure().subplots())) == ""
