@@ -26,8 +26,9 @@ INTRODUCTION = """\
 # Gallery
 
 These are the bundled scenarios, each with the figure that its command draws. Start from the one nearest to your study:
-`ofdm-im show NAME > mine.toml` copies it, and `ofdm-im run mine.toml` runs your version. Bands are 95% confidence intervals,
-and [the recipes](recipes.md#reading-a-figure) explain the other marks. `python docs/gallery.py` generates this page.
+`ofdm-im show NAME > mine.toml` copies it, and `ofdm-im run mine.toml` runs your version. Bands are 95% confidence
+intervals, and [the recipes](recipes.md#reading-a-figure) explain the other marks. `python docs/gallery.py` generates
+this page.
 """
 
 

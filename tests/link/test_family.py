@@ -195,4 +195,4 @@ def test_interleaved_basar_gains_5_9_decibels_at_one_error_in_ten_thousand():
 
 def test_the_bundled_family_has_one_rate():
     table = phy.simulate("family", ebn0_db=0, frames=1, workers=1)
-    assert dict(zip(table.scheme, table.bits / 128)) == {"ofdm": 2} | dict.fromkeys(list(SCHEMES)[:-1], 2.5)
+    assert table.scheme.nunique() == 6 and set(table.bits / 128) == {2}

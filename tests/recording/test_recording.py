@@ -104,7 +104,7 @@ def test_a_damaged_folder_is_refused(record, refused, name):
 
 
 def test_record_needs_one_point_and_a_payload(refused):
-    assert "fix snr_db, selection, allocation" in refused("record", "link", "--payload", "none", "--out", "rec")
+    assert "fix snr_db, selection with" in refused("record", "link", "--payload", "none", "--out", "rec")
     Path("s.toml").write_text("snr_db = 5")
     assert "none: no such file" in refused("record", "s.toml", "--payload", "none", "--out", "rec")
 

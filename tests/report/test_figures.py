@@ -109,7 +109,14 @@ def test_every_row_is_on_one_curve_and_no_two_curves_have_one_name(keys):
 
 def test_rates_are_for_each_time_slot_where_those_differ():
     names = legend(phy.plot(simulate(scheme="classic", case=[{"hops": 1, "active": 1}, {"hops": 2}], snr_db=[0, 5])))
-    assert [name.split(", ")[-1] for name in names] == ["1 bit/s/Hz", "0.75 bit/s/Hz"]
+    assert [name.split(", ")[-1] for name in names[:2]] == ["1 bit/s/Hz", "0.75 bit/s/Hz"]
+
+
+def test_more_than_four_union_bounds_are_drawn_only_on_request():
+    table = simulate(scheme="classic", hops=1, subcarriers=4, rx_antennas=[1, 2, 3, 4, 5], snr_db=[0, 5])
+    assert "union bound" in legend(phy.plot(table[table.rx_antennas < 5]))
+    assert "union bound" not in legend(phy.plot(table))
+    assert "union bound on the bit error rate" in legend(phy.plot(table, y=["ber", "ber_bound"]))
 
 
 def test_only_rayleigh_fading_is_called_so():

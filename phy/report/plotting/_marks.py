@@ -1,5 +1,6 @@
 """How curves, bands, exact values and upper bounds look. Sizes are in proportion to the user's rcParams."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -16,6 +17,7 @@ from phy.report.plotting._overlaps import Marking, Points, alone, markings
 Look = dict[str, Any]
 EXACT, UNION_BOUND, UNSEEN = "exact", "union bound", "none seen: upper bound"
 ERRORS = ("bands", "bars", "none")  # the ways to show the 95% intervals
+_MOST_BOUNDS = 4  # in a panel; more would hide the curves
 MOST_ARROW_STEPS = 5  # by which arrows at one place differ in length; more arrows get shorter steps
 
 # Okabe and Ito's, with wine in place of black, which is for the exact values.
@@ -48,8 +50,9 @@ class Pen:
         own = matplotlib.rcParams["axes.prop_cycle"].by_key().get("color") if customised("axes.prop_cycle") else None
         self._colours = own or _COLOURS
         self._width, self._size = matplotlib.rcParams["lines.linewidth"], matplotlib.rcParams["lines.markersize"]
-        bounds = any((trace.data.bound > 0).any() for trace in plan.traces)
-        self._dashes_are_free = not bounds and not any(trace.style for trace in plan.traces)
+        bounds = Counter(trace.panel for trace in plan.traces if (trace.data.bound > 0).any())
+        self._draws_bounds = 0 < max(bounds.values(), default=0) <= _MOST_BOUNDS
+        self._dashes_are_free = not self._draws_bounds and not any(trace.style for trace in plan.traces)
         self._notes: dict[str, Look] = {}
 
     def draw(self, panel: Axes, traces: Sequence[Trace], log: bool, ratio: bool) -> None:
@@ -127,7 +130,7 @@ class Pen:
         exact: Look = {"color": matplotlib.rcParams["text.color"], "linewidth": 0.4 * self._width}
         bound: Look = {"color": _GREY, "linewidth": 0.5 * self._width, "linestyle": (0, (5, 3))}
         for text, values, plain in ((EXACT, trace.data.exact, exact), (UNION_BOUND, trace.data.bound, bound)):
-            if not (values > 0).any():
+            if not (values > 0).any() or (plain is bound and not self._draws_bounds):
                 continue
             look: Look = plain | {"label": self._note(panel, text, plain), "zorder": 3}
             look |= {"color": ink} if plain is bound else {}
