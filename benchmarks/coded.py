@@ -33,10 +33,10 @@ ERROR_POINTS = {
     (1000, 5000): {0.3: 500, 0.75: 8_000},
     (4500, 5000): {3.9: 500, 4.3: 8_000},
 }
-LINKS = {
-    "the default system, 4 dB": {"snr_db": 4, "frames": 2**15},
+LINKS = {  # long enough that building the table, about 20 ms, hardly counts
+    "the default system, 4 dB": {"snr_db": 4, "frames": 2**17},
     "`classic`, one hop, 16 frames a block, 25 dB": {
-        "scheme": "classic", "hops": 1, "block_frames": 16, "snr_db": 25, "frames": 2**12
+        "scheme": "classic", "hops": 1, "block_frames": 16, "snr_db": 25, "frames": 2**13
     },
 }  # fmt: skip
 LINK_SCRIPT = """

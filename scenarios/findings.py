@@ -116,7 +116,6 @@ def relay_diversity() -> None:
 
 
 def channels() -> None:
-    """Needs the tf extra."""
     cases = [{"channel": ["iid", "multipath"]}, {"channel": "tdl", "delay_spread_ns": [30, 300]}]
     table = phy.simulate(**AGAINST_UNIFORM, case=cases, selected=16, snr_db=[-10, 0, 10], frames=200_000)
     show(table, "capacity_ratio", "channel", "delay_spread_ns")
