@@ -1,6 +1,7 @@
 """What importance sampling does not cover.
 
-A kind of error that none of the biased densities favours would be missed without a sign, so such systems are refused.
+If errors can arise in a way that none of the biased densities favours, the estimate is too low and its confidence
+interval does not show it. Such systems are refused.
 """
 
 import bisect
@@ -12,6 +13,9 @@ from typing import Any
 import numpy as np
 
 from phy.blocks._constellation import least_distance
+from phy.blocks.allocation._equal_snr import EqualSnr
+from phy.blocks.allocation._joint import Joint
+from phy.blocks.allocation._min_ber import MinBer
 from phy.blocks.detection._decide import EXACT_SLOTS
 from phy.blocks.detectors._detector import Ml
 from phy.blocks.schemes._grouped import Grouped
@@ -29,7 +33,7 @@ _ALLOCATIONS = ("uniform", "waterfilling", "equal_snr", "joint", "min_ber")
 _MOST_DB = 300  # above that, the noise is lost in the rounding of the signal
 _HIDDEN_DECADES, _HIDDEN_ORDER = 11, 4  # see `_most_db_with_hidden_slots`
 _ENOUGH = 30  # effective errors; with fewer, the standard error is itself a guess
-_MOST_INDEX_BITS = 64  # of `adaptive`, for the outage probability
+_MOST_INDEX_BITS = 32  # of `adaptive`, for the outage probability; see `_most_slots_for_outage`
 _MOST_TAPS = 10  # with more, errors need a flat response as much as a weak one, and the taps' energy misses that
 
 
@@ -63,28 +67,47 @@ def obstacle(plan: Plan, system: System, setting: Setting) -> str | None:
     if system.beyond_one_relay:
         return system.beyond_one_relay
     if system.waveform:
-        return f"cyclic_prefix = {system.prefix}, which is shorter than the channel's {taps} taps less one"
+        return f"cyclic_prefix = {system.prefix} (this channel needs at least {taps - 1} samples)"
     snr_db = 10 * math.log10(setting.power)
     if (most := snr_db + max(plan.gains_db)) > _MOST_DB + 1e-9:
-        return f"snr_db plus a hop's gain = {most:.5g} dB, only up to {_MOST_DB}"
+        return f"snr_db plus a hop's gain = {most:.5g} dB (the limit is {_MOST_DB} dB)"
     if isinstance(scheme, Grouped):
         if scheme.word_bits <= MOST_BITS or biases_subcarriers(system):
             return None
         words = f"2^{scheme.word_bits} codewords in a subblock"
-        return f'scheme = "{scheme.name}" on channel = "{plan.channel.name}" with {words}, only up to 2^{MOST_BITS}'
+        return f'scheme = "{scheme.name}" on channel = "{plan.channel.name}" with {words} (the limit is 2^{MOST_BITS})'
     if scheme.complementary and selected > (most := EXACT_SLOTS if sends else _MOST_INDEX_BITS):
-        return f'selected = {selected} with scheme = "{scheme.name}", only up to {most}'
+        return f'selected = {selected} with scheme = "{scheme.name}" (the limit is {most})'
     if selected == system.subcarriers or plan.channel.name == "awgn":
         return None
     if plan.channel.name == "multipath":
         return _on_multipath(system, selected, taps)
     if sends and hides_slots(system, setting.rule) and snr_db > (most := _most_db_with_hidden_slots(system)) + 1e-9:
-        return f'snr_db = {snr_db:g} with allocation = "joint" on these two hops, only up to {most:g}'
+        return f'snr_db = {snr_db:g} with allocation = "joint" on these two hops (the limit is {most:g} dB)'
+    allocation = f'selected = {selected} with allocation = "{plan.allocation.name}"'
+    if not sends and selected > (most := _most_slots_for_outage(system, setting)):
+        others = f'scheme = "{scheme.name}"' + ' and selection = "centralized"' * system.selection.centralized
+        return f"the outage probability for {allocation}, {others} (the limit is {most})"
     if selected > MOST_COUPLED and not is_slotwise(system, setting.rule):
-        return f"selected = {selected} with this allocation, only up to {MOST_COUPLED} or all subcarriers"
+        return f"{allocation} (select at most {MOST_COUPLED} subcarriers, or all of them)"
     if system.selection.centralized and selected > MOST_SEPARATE and plan.gains_db[0] > plan.gains_db[-1] + 10:
-        return f'selection = "centralized" with selected above {MOST_SEPARATE} and hop 1 over 10 dB above hop 2'
+        gains = "hop1_gain_db is more than 10 dB above hop2_gain_db"
+        return f'selected = {selected} with selection = "centralized" when {gains} (the limit is {MOST_SEPARATE})'
     return None
+
+
+def _most_slots_for_outage(system: System, setting: Setting) -> float:
+    """The largest S at which about 95% of the confidence intervals were right, in runs with many seeds.
+
+    With these allocations an outage depends on all slots, and the pattern or the other hop changes which ones matter.
+    With more slots, rare large weights make the intervals too narrow.
+    """
+    rule, centralized, adaptive = setting.rule, system.selection.centralized, system.scheme.complementary
+    if isinstance(rule, EqualSnr) and centralized and adaptive:
+        return 4
+    if isinstance(rule, EqualSnr | MinBer) and (centralized or adaptive):
+        return 8
+    return 8 if isinstance(rule, Joint) and centralized else math.inf
 
 
 def _most_db_with_hidden_slots(system: System) -> float:
@@ -107,14 +130,12 @@ def _most_db_with_hidden_slots(system: System) -> float:
 
 def _on_multipath(system: System, selected: int, taps: int) -> str | None:
     if system.selection.centralized:
-        return 'selection = "centralized" on channel = "multipath", where parts of the band can fade alone'
+        return 'selection = "centralized" on channel = "multipath"'
     if taps > _MOST_TAPS:
-        return f'selection on channel = "multipath" with taps = {taps}, only up to {_MOST_TAPS}'
+        return f'subcarrier selection on channel = "multipath" with taps = {taps} (the limit is {_MOST_TAPS})'
     if 2 * taps * selected > system.subcarriers:
         limit = f"subcarriers/(2·taps) = {system.subcarriers / (2 * taps):.3g}"
-        return (
-            f'selected = {selected} on channel = "multipath", only up to {limit}, as parts of the band can fade alone'
-        )
+        return f'selected = {selected} on channel = "multipath" (the limit is {limit})'
     return None
 
 
@@ -132,7 +153,7 @@ def advice(points: Sequence[tuple[Plan, System, Setting]], rows: Sequence[Mappin
         if obstacle_in_keys(point[0]) is None and obstacle(*point) is None
     ]
     return [
-        f'{_points(count)} ended without {event}; estimator = "importance" reaches such rates'
+        f'{_points(count)} ended without {event}; estimator = "importance" can estimate such small probabilities'
         for event, count in Counter(events).items()
     ]
 
@@ -146,7 +167,7 @@ def doubts(rows: Sequence[Mapping[str, Any]]) -> list[str]:
         rate = "outage" if row["measure"] == "outage" else "ber"
         cause = f"fewer than {_ENOUGH} effective errors, too few to trust {rate} or its interval; run more frames"
         if row[rate] is None:
-            cause = f"an empty {rate}: the frames are too few, or the rate is below 1e-308, the range of a double"
+            cause = f"an empty {rate}: either the frames are too few, or the probability is 0 or below 1e-308"
         causes.setdefault(cause, []).append(row["snr_db"])
     return [
         f"{_points(len(snrs))} ({'from ' * (len(snrs) > 1)}snr_db = {min(snrs):g}) ended with {cause}"

@@ -15,6 +15,7 @@ from phy.common._text import printable, shown
 from phy.report._csv import _cell
 from phy.report._curves import Curve, column_name, curve, is_probability, numbers
 from phy.report._differences import grouped, is_number, power_key, split, with_defaults
+from phy.report._no_theory import why_no_theory
 from phy.report._outside import PLACE, part
 from phy.report._table import Row, cell_text
 from phy.scenario._keys import POWER_KEYS
@@ -30,7 +31,7 @@ def compare(rows: Sequence[Row], spelling: str, level: Any) -> list[Row]:
         raise InputError(f"compare finds the {column} at which a result reaches a level; give that, as in ber=1e-4")
     level = _level(column, level, is_probability(column, rows))
     if not any(is_number(row.get(column)) for row in rows):
-        raise InputError(f"no row has a number for {column}; choose another column")
+        raise InputError(f"no row has a number for {column}; {why_no_theory(rows, column) or 'choose another column'}")
     power = power_key(rows)
     if not all(is_number(row.get(power)) for row in rows if row.get("frames") != 0):
         raise InputError("compare needs the column snr_db or ebn0_db, with a number in every row of every curve")
@@ -38,7 +39,6 @@ def compare(rows: Sequence[Row], spelling: str, level: Any) -> list[Row]:
     found: list[Row] = []
     remarks = []
     for combination, points in grouped(rows, keys).items():
-        points = sorted((row for row in points if is_number(row.get(column))), key=lambda row: row[power])
         reading, remark = _read(points, power, column, level)
         found.append(dict(zip(keys, combination)) | dict.fromkeys(RESULTS) | reading)
         if remark:
@@ -84,10 +84,12 @@ def _level(column: str, given: Any, probability: bool) -> float:
     return level
 
 
-def _read(points: Sequence[Row], power: str, column: str, level: float) -> tuple[Row, str]:
+def _read(rows: Sequence[Row], power: str, column: str, level: float) -> tuple[Row, str]:
     """Where one curve reaches the level, and what the user must know of that."""
+    points = sorted((row for row in rows if is_number(row.get(column))), key=lambda row: row[power])
     if not points:
-        return {}, f"it has no {column}"
+        why = why_no_theory(rows, column)
+        return {}, f"{column} is empty; {why}" if why else f"it has no {column}"
     probability = is_probability(column, points)
     data, snr_db = curve(points, power, column), numbers(points, "snr_db")
 

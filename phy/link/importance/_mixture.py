@@ -34,7 +34,7 @@ class FittedMixture:
 
     def __init__(self, system: System, setting: Setting, families: list[DensityFamily]) -> None:
         self._system, self._setting, self._families = system, setting, families
-        self._index_bits = bits = system.scheme.index_bits(system.ranked - system.scheme.complementary)
+        self._index_bits = bits = system.scheme.index_bits(system.ranked - 1) if system.scheme.complementary else 0
         self._plain = np.array([math.comb(bits, count) / 2**bits for count in range(bits + 1)])
         self._shares = priors = [self._prior(family) for family in families]  # each [count, component]
         self._fit(priors)

@@ -57,7 +57,7 @@ class OrderStatistics(DensityFamily):
             self.prior, self.complementary = np.append(self.prior, self.prior / 2), np.tile(self.complementary, 2)
             if hides_slots(system, rule):  # on the best slot this hop is the weaker, and the other fades on the last
                 weakest = np.flatnonzero((c[:, -2] > 0) & ((c != 0).sum(axis=1) == 1))
-                above = np.outer(np.full(len(weakest), 30 / self._other), _shape(system.ranked, 0, 1))
+                above = np.outer(np.full(len(weakest), 30 / self._other), rank_shape(system.ranked, 0, 1))
                 self.biases = np.block([[self.biases], [c[weakest], above]])
                 self.prior = np.append(self.prior, self.prior[weakest] / 2)
                 self.complementary = np.append(self.complementary, np.zeros(len(weakest), bool))
@@ -68,12 +68,12 @@ class OrderStatistics(DensityFamily):
         """c [component, rank], and the prior."""
         rows = system.ranked
         selected, shares = rows - system.scheme.complementary, prior_shares(strengths, likely)
-        causes = [([_shape(rows, selected - 1, selected)], 0.4)]  # the weakest slot fades
+        causes = [([rank_shape(rows, selected - 1, selected)], 0.4)]  # the weakest slot fades
         if system.scheme.complementary:  # the complementary subcarrier fades alone, or is mistaken for that slot
-            causes.append(([_shape(rows, selected, rows), _shape(rows, selected - 1, rows, 0.5)], 0.1))
+            causes.append(([rank_shape(rows, selected, rows), rank_shape(rows, selected - 1, rows, 0.5)], 0.1))
         if self._other is not None:  # a better slot fades on the stronger hop
             causes.append(
-                ([_shape(rows, j, j + 1) for j in range(max(0, selected - MOST_SEPARATE), selected - 1)], 0.2)
+                ([rank_shape(rows, j, j + 1) for j in range(max(0, selected - MOST_SEPARATE), selected - 1)], 0.2)
             )
         components = [
             (np.outer(strengths[1:], s), shares[1:] * part / len(some)) for some, part in causes for s in some
@@ -81,11 +81,13 @@ class OrderStatistics(DensityFamily):
 
         if hides_slots(system, rule) and self._other is None:  # the best slot is far stronger than the fading one
             for rate in (1 / 3, 1 / 9):
-                stretch = (1 - rate) / self._mean * (_shape(rows, 1, 2) - _shape(rows, 0, 1))
+                stretch = (1 - rate) / self._mean * (rank_shape(rows, 1, 2) - rank_shape(rows, 0, 1))
                 components.append((components[0][0] + stretch, shares[1:] / 10))
         if not is_slotwise(system, rule):  # several slots take part: one moves, or the powers of all change
             widths = {min(width, selected) for width in (2, 3, 4, 6, 8, 12, 16, 32, 64, 128, MOST_COUPLED)} - {1}
-            shapes = [_shape(rows, selected - w, selected, share) for w in sorted(widths) for share in _UPPER_SHARES]
+            shapes = [
+                rank_shape(rows, selected - w, selected, share) for w in sorted(widths) for share in _UPPER_SHARES
+            ]
             for shape in shapes:
                 c = np.outer(strengths, shape)
                 kept = (strengths >= likely) & self._moves_better_slots(c, selected)
@@ -129,7 +131,7 @@ class OrderStatistics(DensityFamily):
         return hops[::-1] if self._hop else hops, np.concatenate([gains, above], axis=1)
 
 
-def _shape(rows: int, start: int, stop: int, upper_share: float = 0.0) -> Real:
+def rank_shape(rows: int, start: int, stop: int, upper_share: float = 0.0) -> Real:
     """Weights that sum to 1 over these ranks: the upper ones share so much, and the last has the rest."""
     shape = np.zeros(rows)
     shape[start:stop] = upper_share / max(stop - start - 1, 1)

@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from phy.blocks.allocation._equal_snr import EqualSnr
+from phy.blocks.allocation._min_ber import MinBer
 from phy.blocks.allocation._rule import Rule
 from phy.blocks.allocation._uniform import Uniform
 from phy.blocks.channels._iid import IidChannel
@@ -22,12 +24,13 @@ from phy.link._transmission import Transmission
 from phy.link.importance._biased_densities import DensityFamily, prior_shares
 from phy.link.importance._biased_symbols import BiasedSymbols
 from phy.link.importance._mixture import Drawn, FittedMixture
-from phy.link.importance._order_statistics import OrderStatistics, is_slotwise
+from phy.link.importance._order_statistics import OrderStatistics, is_slotwise, rank_shape
 from phy.link.importance._selected import channel_family, draws_both_hops
 from phy.link.measures._capacity import frame_scores
 
 _MOST_STRETCH = 16  # of the mean gap between two order statistics
 _ITERATIONS = 16
+_FADING_TOGETHER = (2, 3, 4, 6, 10, 16)  # numbers of slots
 
 
 class OutageProposal(FittedMixture):
@@ -43,7 +46,8 @@ class OutageProposal(FittedMixture):
 
     def _log_event(self, rng: np.random.Generator, drawn: Drawn) -> Real:
         network = Network(Draws(self._system, lambda purpose: rng, len(drawn.counts)), drawn.layout, None)
-        return np.where(frame_scores(Transmission(network, self._setting, drawn.sent))[3] > 0, 0.0, -np.inf)
+        sent = drawn.sent if self._system.scheme.selects else network.random_frames  # subblocks are not biased
+        return np.where(frame_scores(Transmission(network, self._setting, sent))[3] > 0, 0.0, -np.inf)
 
     def _ranking(self, rng: np.random.Generator, channels: list[Any]) -> Any:
         return super()._ranking(rng, channels[0])
@@ -89,7 +93,8 @@ class OutageOrderStatistics(OrderStatistics):
 
     The allocations depend on the gains through Σ 1/g, so the bias of a better slot is σ·(g_S/g_j)² times that of the
     weakest. With `equal_snr` σ is 1, since weak slots are costly. Water-filling favours strong slots, and has
-    σ = −1/(S·(1 + γ) − 1). The other rules lie between these two.
+    σ = −1/(S·(1 + γ) − 1). `min_ber` lies between these two. Where weak slots are costly, an outage can also come
+    from a few slots that all fade, each less deeply than one would have to.
     """
 
     def __init__(self, system: System, setting: Setting, hop: int, likely: float, top: float) -> None:
@@ -101,14 +106,27 @@ class OutageOrderStatistics(OrderStatistics):
         weakest, last = (np.outer(strengths, self._ranks == rank) for rank in (selected, system.ranked))
         parts = [(weakest, shares), (last[1:], shares[1:] / 4)] if system.scheme.complementary else [(weakest, shares)]
         if selected > 1 and not isinstance(rule, Uniform):
-            filling = -1 / (selected * (1 + self._threshold) - 1)
-            couplings = [filling] if is_slotwise(system, rule) else [2 * filling, filling, 1 / 4, 1 / 2, 1.0]
-            for coupling in couplings:
-                c = self._coupled(strengths, selected, coupling)
+            for c in self._with_better_slots(system, rule, strengths):
                 kept = (strengths >= likely) & self._moves_better_slots(c, selected)
                 parts.append((c[kept], shares[kept] / 2))
         biases, priors = zip(*parts)
         return np.concatenate(biases), np.concatenate(priors)
+
+    def _with_better_slots(self, system: System, rule: Rule, strengths: Real) -> list[Real]:
+        """c [strength, rank] for each way in which the better slots can take part in an outage."""
+        selected = system.ranked - system.scheme.complementary
+        filling = -1 / (selected * (1 + self._threshold) - 1)
+        couplings = [] if isinstance(rule, EqualSnr) else [filling]
+        if is_slotwise(system, rule):
+            return [self._coupled(strengths, selected, filling)]
+        if not isinstance(rule, EqualSnr | MinBer):
+            return [self._coupled(strengths, selected, each) for each in (2 * filling, filling, 1 / 4)]
+        widths = sorted({min(width, selected) for width in _FADING_TOGETHER})
+        shapes = [
+            rank_shape(system.ranked, selected - w, selected, (1 - 1 / w) * part) for w in widths for part in (0.4, 0.8)
+        ]
+        coupled = [self._coupled(strengths, selected, each) for each in (*couplings, 1 / 4, 1 / 2, 1.0)]
+        return coupled + [np.outer(strengths, each) for each in shapes]
 
     def _coupled(self, strengths: Real, selected: int, coupling: float) -> Real:
         """c [strength, rank], with the ratios g_S/g_j of the mean gains that this very bias gives."""

@@ -19,6 +19,7 @@ from phy.report._differences import (
     values,
     with_defaults,
 )
+from phy.report._no_theory import why_no_theory
 from phy.report._outside import PLACE
 from phy.report._table import COLUMNS, Row, declared, key_columns
 from phy.report._words import phrase, quantity
@@ -131,8 +132,12 @@ def arrange(
 def _drawable(rows: list[Row], ys: Sequence[str], x: str | None) -> tuple[list[Row], str]:
     """The rows that have something to show, and the x axis. Only a missing key makes a level line."""
     for y in ys:
-        if not any(is_number(row.get(y)) for row in rows):
-            raise InputError(f"no row{_of(rows)} has a number for {y}; choose another column")
+        filled, why = sum(is_number(row.get(y)) for row in rows), why_no_theory(rows, y)
+        if not filled:
+            raise InputError(f"no row{_of(rows)} has a number for {y}; {why or 'choose another column'}")
+        if why:
+            message = f"{len(rows) - filled} of {len(rows)} rows have no {y}; {why}"
+            warnings.warn(message, SimulationWarning, stacklevel=5)
     kept = [row for row in rows if any(is_number(row.get(y)) for y in ys)]
     if x is None:
         ccdf = ys[0] == "papr_exceeded" and len(distinct(kept, ["papr_threshold_db"])) > 1
