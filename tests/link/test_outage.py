@@ -109,6 +109,17 @@ def test_uniform_power_agrees_with_the_closed_form_far_down(keys):
         assert row.outage_theory < 1e-14 and agree(row, row.outage_theory, 0)
 
 
+def test_classic_agrees_with_its_closed_form_far_down():
+    """Each of two hops has 8 active subcarriers, each with an eighth of the power."""
+    assert agree(weighted(scheme="classic", subcarriers=16, snr_db=170).iloc[0], 2 * 8 * 8 / 1e17, 0)
+
+
+def test_a_flat_channel_agrees_with_its_closed_form_far_down():
+    """With one tap all subcarriers have one gain, so selection gains nothing and every allocation is uniform."""
+    for row in weighted(**SMALL | OFDM | TAPS | {"taps": 1}, allocation=ALLOCATIONS, snr_db=160).itertuples():
+        assert agree(row, 2 * 3 / 1e16, 0)
+
+
 def by_integration(allocation, subcarriers, selected, snr, bins=1024):
     """The outage probability of `ofdm` on one hop, for the mean gain 1 and the threshold 1.
 
@@ -158,7 +169,7 @@ def with_any_fades(keys, rng, frames=8192, batches=12):
     return np.mean(values), np.std(values) / math.sqrt(frames * batches)
 
 
-@pytest.mark.parametrize(("selection", "allocation"), itertools.product(SELECTIONS, ALLOCATIONS))
+@pytest.mark.parametrize(("selection", "allocation"), list(itertools.product(SELECTIONS, ALLOCATIONS)))
 def test_every_selection_and_allocation_agrees_far_down_with_a_sampler_that_fades_any_gain(selection, allocation, rng):
     for sizes in ({"subcarriers": 4, "selected": 2}, {"subcarriers": 4, "selected": 3} | OFDM):
         keys = sizes | {"selection": selection, "allocation": allocation, "snr_db": 92, "hop2_gain_db": -2}
@@ -220,5 +231,5 @@ def test_what_importance_sampling_does_not_cover_is_refused_by_name(keys, cause)
 
 
 def test_a_scheme_without_an_outage_is_refused():
-    with pytest.raises(phy.InputError, match='measure = "outage" .* scheme = "dual_mode"'):
+    with pytest.raises(phy.InputError, match=r'measure = "outage" .* scheme = "dual_mode"'):
         plain(10, scheme="dual_mode", snr_db=10)

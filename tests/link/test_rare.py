@@ -70,6 +70,7 @@ def test_agrees_with_plain_sampling(keys):
     assert 5e-5 < plain.ber < 1e-3 and ours.effective_errors > 100
     assert abs(ours.ber - plain.ber) < 4 * math.hypot(ours.ber_se, plain.ber_se)
     assert abs(ours.fer - plain.fer) < 4 * math.hypot(ours.fer_se, math.sqrt(plain.fer / plain.frames))
+    assert abs(ours.ser - plain.ser) < 4 * math.hypot(ours.ser_se, plain.ser_se)
     if keys.get("allocation") == "joint" and ours.hop1_gain_db > ours.hop2_gain_db:
         assert math.isnan(ours.hop1_ber)
     else:
