@@ -7,11 +7,11 @@ from phy.common._text import printable
 from phy.report._table import Row, cell_text
 from phy.report._words import default
 
-_SELECTION = 'uniform power on a fixed number of subcarriers of channel = "iid"'
+_PAIRED = 'uniform power on the best S subcarriers of channel = "iid", with an ideal radio and pairing by rank'
 _CASES = {
-    "outage_theory": f'{_SELECTION}, with an ideal radio and pairing by rank, and for "ofdm" on all of them with relays',
-    "capacity_theory": f'{_SELECTION}, with an ideal radio and pairing by rank, and for "ofdm" on all of one hop',
-    "ber_theory": 'uncoded "ofdm" with uniform power: on all subcarriers, or with BPSK or QPSK on the best of "iid"',
+    "outage_theory": f"{_PAIRED}, and for plain OFDM through some relay networks",
+    "capacity_theory": f"{_PAIRED}, and for plain OFDM on one hop",
+    "ber_theory": 'some cases of uncoded scheme = "ofdm" with uniform power; see "Exact values" in the manual',
     "ber_bound": "uncoded schemes with subblocks, with maximum-likelihood detection on one hop and an ideal radio",
 }
 
