@@ -124,11 +124,12 @@ def link(other: str | None = None) -> None:
             output = subprocess.check_output(command, cwd=empty, env=os.environ | {"PYTHONPATH": str(checkout)})
         return max(map(float, output.split())) / 1e3
 
-    print("| link | kbit/s | the other checkout | ratio |\n| --- | --- | --- | --- |")
+    columns = ["link", "kbit/s", *(["the other checkout", "ratio"] if other else [])]
+    print(f"| {' | '.join(columns)} |\n|" + " --- |" * len(columns))
     for name, keys in LINKS.items():
         ours = rate(Path(__file__).resolve().parents[1], keys)
-        theirs = rate(Path(other).resolve(), keys) if other else np.nan
-        print(f"| {name} | {ours:,.0f} | {theirs:,.0f} | {ours / theirs:.1f} |", flush=True)
+        theirs = rate(Path(other).resolve(), keys) if other else None
+        print(f"| {name} | {ours:,.0f} |" + (f" {theirs:,.0f} | {ours / theirs:.1f} |" if theirs else ""), flush=True)
 
 
 if __name__ == "__main__":
