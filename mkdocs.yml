@@ -24,6 +24,8 @@ plugins:
         python:
           paths: [.]
           options:
+            extensions: [docs/docstrings.py]
+            docstring_style: null
             show_source: false
             show_bases: false
             show_signature_annotations: true
