@@ -46,6 +46,17 @@ def test_a_parameter_is_an_x_axis_with_a_curve_for_each_snr():
     assert curves(figure) == [[0, 0.5, 1]] * 2 and legend(figure)[:2] == ["P/N0 = 5 dB", "P/N0 = 10 dB"]
 
 
+def test_cases_that_sweep_a_parameter_over_different_ranges_are_not_joined():
+    keys = KEYS | {"snr_db": 5, "allocation": rule}
+    cases = [{"alpha": [0, 0.2], "modulation": "bpsk"}, {"alpha": [0.5, 1]}]
+    table = phy.simulate(**keys, case=cases)
+    assert curves(figure := phy.plot(table, x="alpha")) == [[0, 0.2], [0.5, 1]] and legend(figure) == ["BPSK", "QPSK"]
+    named = table.assign(label=list("AABB"), twice=2 * table.alpha)
+    assert legend(phy.plot(named, x="alpha")) == legend(phy.plot(named, x="twice")) == ["A", "B"]
+    each = phy.simulate(**(keys | {"snr_db": [5, 10]}), case=[{"alpha": a, "label": f"rule {a}"} for a in (0, 1)])
+    assert legend(phy.plot(each, x="alpha")) == ["P/N0 = 5 dB", "P/N0 = 10 dB"]
+
+
 def test_keys_that_vary_only_with_a_column_of_the_users_do_not_split_curves():
     def named(alpha):
         def function(*given):

@@ -87,7 +87,7 @@ def arrange(
 
     drawn = [row for row in rows if not _is_baseline(row)] or rows
     kinds = grouped(drawn, roles.colour + roles.style).values()
-    labelled = all(row.get("label") for row in rows)
+    labelled = all(row.get("label") for row in rows) and settles(rows, keys, "label")
     if labelled and "label" not in keys:  # one label for all curves
         keys, said = ["label", *keys], said._replace(colour=["label", *said.colour])
     in_legend = [key for key in (*keys, _Y) if key in said.colour + said.style] or [
@@ -181,6 +181,9 @@ def _following(rows: Sequence[Row], x: str) -> list[str]:
     if not (_is_added(rows, x) and all(is_number(row.get(x)) for row in rows)):
         return []
     keys = [key for key in telling_keys(rows, besides=[x]) if settles(rows, [x], key)]
+    # Two functions or two labels that are each swept over a range of their own are still two curves.
+    swept = x in declared(rows, "parameters")
+    keys = [key for key in keys if settles(rows, [key], x) or not (swept or key == "label")]
     # A column with another value in every row settles every key, also where it is just computed from the results.
     tied = len(distinct(rows, [x])) < len(rows) or any(settles(rows, [key], x) for key in keys)
     return keys if tied else []
