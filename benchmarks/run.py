@@ -51,15 +51,15 @@ def speed() -> None:
         sionna, sionna_run = fastest(dict(peers.sionna_chains()))
         numpy, numpy_run = fastest({f"batch {b}": partial(peers.numpy_score, snrs_db=SNRS, batch=b) for b in sizes})
         bare, bare_run = fastest({f"batch {b}": partial(peers.bare_waveform, batch=b) for b in sizes})
-        runs = {"score": ours(**SCORE), "numpy": numpy_run, "waveform": ours(**WAVEFORM), "sionna": sionna_run}
+        runs = {"capacity": ours(**SCORE), "numpy": numpy_run, "waveform": ours(**WAVEFORM), "sionna": sionna_run}
         runs |= {"bare": bare_run, "sweep": ours(**SWEEP), "search": ours(**WAVEFORM, selected=8)}
         rate = rates(runs, repeats=7, length=2.0) | rates({"slsqp": peers.slsqp_score}, 3, 1.0, least=16)
-    for name, points in (("score", 26), ("numpy", 26), ("sweep", 18)):
+    for name, points in (("capacity", 26), ("numpy", 26), ("sweep", 18)):
         rate[name] *= points
     heading("workload", "frames/s, summed over its points", "peer", "its rate", "ratio")
     for workload, peer, described in [
-        ("score", "numpy", f"vectorised NumPy ({numpy})"),
-        ("score", "slsqp", "SLSQP for each frame"),
+        ("capacity", "numpy", f"vectorised NumPy ({numpy})"),
+        ("capacity", "slsqp", "SLSQP for each frame"),
         ("waveform", "sionna", f"Sionna ({sionna})"),
         ("waveform", "bare", f"bare waveform ({bare})"),
         ("sweep", "bare", "bare waveform"),
@@ -89,7 +89,7 @@ def costs() -> None:
         "`ofdm`, uniform, one hop, 40 dB": one_hop | {"scheme": "ofdm"},
         "`tdl`, 15 dB": {"channel": "tdl", "snr_db": 15},
     } | {f"N = {n}, `multipath`, time domain, 12 dB": WAVEFORM | {"subcarriers": n} for n in (128, 1280, 4096)}
-    heading("point", "scored, frames/s", "sent, frames/s")
+    heading("point", "capacity only, frames/s", "with error rates, frames/s")
     with one_core():
         for name, keys in points.items():
             sent = {"snr_db": 12} | keys

@@ -13,12 +13,13 @@ from phy.common._arrays import Complex, without_tensors
 
 
 def codebook(scheme: str | ArrayLike = "classic", **keys: Any) -> Complex:
-    """The words [2^b, n] of a scheme with groups, with a mean energy of 1. Row i is sent for the bits of i.
+    """The codewords [2^b, n] of a scheme with subblocks, with a mean energy of 1. Row i is sent for the bits of i.
 
     The keys are `group`, `active`, `patterns` and `modulation`, as in `simulate`; for `scheme = "codebook"`, `codebook`
-    and `codebook_variable`. An array in place of the name is checked and scaled. More than 2^16 words are refused.
+    and `codebook_variable`. An array in place of the name is checked and scaled. More than 2^16 codewords are refused.
 
-    With `tx_antennas` above 1 the result is [word, antenna, n], and lists all that the antennas can send on a subblock.
+    With `tx_antennas` above 1 the result is [codeword, antenna, n], and lists all that the antennas can send on a
+    subblock.
 
     >>> codebook("dual_mode", group=4, active=2, modulation="qpsk").shape
     (1024, 4)

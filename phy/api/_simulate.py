@@ -31,7 +31,7 @@ def simulate(
     fresh: bool = False,
     **keys: Any,
 ) -> pd.DataFrame:
-    """Run a sweep, and return its results with a row a point.
+    """Run a sweep, and return its results with one row for each point.
 
     The keys are those of a scenario file, and a list or a range sweeps its key. `case` is a list of dicts.
     Keys such as `allocation`, `channel`, `measure` and `experiment` may hold your own functions, whose further

@@ -1,4 +1,4 @@
-"""The paper's capacity, and the other scores of a frame."""
+"""The paper's capacity, and the outage of a frame."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ PARTS = 6
 
 
 class Scores(NamedTuple):
-    """The scores of each frame. Capacities are in bits a frame, halved for two hops and not divided by N."""
+    """Each frame's capacity and outage. Capacities are in bits a frame, halved for two hops and not divided by N."""
 
     capacity: Real  # Σ log2(1 + min(γ1, γ2)) / hops
     capacity_cutset: Real  # min(Σ log2(1 + γ1), Σ log2(1 + γ2)) / hops
@@ -33,7 +33,7 @@ def score(
     active: ArrayLike = True,
     outage_snr_db: float = 0.0,
 ) -> Scores:
-    """Score frames from their slots' gains and powers, [..., slot], with N0 = 1. For one hop g2 and p2 are None.
+    """Capacity and outage from the slots' gains and powers, [..., slot], with N0 = 1. For one hop g2 and p2 are None.
 
     >>> float(score([3, 1], [7, 1], [1, 1], [1, 1]).capacity.round(9))
     1.5

@@ -1,4 +1,4 @@
-"""The mapper and the detector of the schemes with groups, on plain arrays."""
+"""The mapper and the detector of the schemes with subblocks, on plain arrays."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ _KINDS = {key.name: key.kind for part in _GROUPED.values() for key in keys_of(pa
 
 
 def one_group(scheme: str | ArrayLike, keys: dict[str, Any]) -> Grouped:
-    """The scheme of this name, or with this array as its codebook, on a single group."""
+    """The scheme of this name, or with this array as its codebook, on a single subblock."""
     if not isinstance(scheme, str):
         scheme, keys = "codebook", keys | {"codebook": scheme}
     part = _GROUPED[_NAMES.checked("scheme", scheme)]
@@ -54,17 +54,17 @@ def one_group(scheme: str | ArrayLike, keys: dict[str, Any]) -> Grouped:
 
 
 def all_words(scheme: Grouped) -> Complex:
-    """[word, n], or with several transmit antennas all that they can send on a subblock, [word, antenna, n]."""
+    """[codeword, n], or with several transmit antennas all that they can send on a subblock, [codeword, antenna, n]."""
     return (scheme if scheme.antennas == 1 else OneTap().prepare(scheme, 1)).by_antenna()
 
 
 def map_words(bits: ArrayLike, scheme: str | ArrayLike = "classic", power: float = 1.0, **keys: Any) -> Complex:
-    """√power·word for each b bits: bits [..., G·b] give the subcarriers [..., G·n]. A word's mean energy is 1.
+    """√power·codeword for each b bits: bits [..., G·b] give the subcarriers [..., G·n]. A codeword's mean energy is 1.
 
-    `scheme` is the name of a scheme with groups, or a codebook [word, subcarrier]. The keys are `group`, `active`,
-    `patterns`, `modulation` and `interleave`. `power` is a group's, P/G.
+    `scheme` is the name of a scheme with subblocks, or a codebook [codeword, subcarrier]. The keys are `group`,
+    `active`, `patterns`, `modulation` and `interleave`. `power` is a subblock's, P/G.
 
-    With the key `tx_antennas`, or a codebook [word, antenna, subcarrier], the result is [..., antenna, G·n]. The
+    With the key `tx_antennas`, or a codebook [codeword, antenna, subcarrier], the result is [..., antenna, G·n]. The
     antennas share the `power`.
 
     >>> map_words([0, 1, 0, 1], "classic", power=2, modulation="bpsk").real.round(9)
@@ -90,9 +90,9 @@ def detect_words(
     detector: str = "ml",
     **keys: Any,
 ) -> Int:
-    """The bits [..., G·b] behind y = h·√power·word + CN(0, 1), for y and h [..., G·n]: the inverse of `map_words`.
+    """The bits [..., G·b] behind y = h·√power·codeword + CN(0, 1), for y and h [..., G·n]: the inverse of `map_words`.
 
-    `ml` takes the word with the least Σ|y − h·√power·word|². `classic` also has `llr` and `greedy`.
+    `ml` takes the codeword with the least Σ|y − h·√power·codeword|². `classic` also has `llr` and `greedy`.
 
     With T transmit and R receive antennas, y is [..., R, G·n] and h is [..., R, T, G·n]. `ml` then searches jointly
     over what all antennas send.

@@ -74,7 +74,7 @@ def ofdm_modulate(grid: ArrayLike, cyclic_prefix: int = 0) -> Complex:
 
 
 def ofdm_demodulate(samples: ArrayLike, cyclic_prefix: int = 0) -> Complex:
-    """Drop the prefix from [..., prefix + N] and take the unitary FFT: [..., N].
+    """Drop the cyclic prefix from [..., prefix + N] and take the unitary FFT: [..., N].
 
     >>> ofdm_demodulate([1, 1, 1, 1, 1], cyclic_prefix=1).real
     array([2., 0., 0., 0.])

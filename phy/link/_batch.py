@@ -1,4 +1,4 @@
-"""One batch of frames, scored and measured for every point that shares its draws."""
+"""One batch of frames, measured for every point that shares its draws."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

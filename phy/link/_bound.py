@@ -1,4 +1,4 @@
-"""`ber_bound`: where the union bound holds for a point, and the covariances of its groups."""
+"""`ber_bound`: where the union bound holds for a point, and the covariances of its subblocks."""
 
 import warnings
 from dataclasses import dataclass, field
@@ -61,9 +61,10 @@ def _new_bound(system: System, scheme: Grouped, fades: bool) -> UnionBound:
 
 
 def _covariances(model: ChannelModel, places: Int) -> list[tuple[Complex, float]]:
-    """The unlike E[hhᴴ]/μ of the groups [group, n], each with its share of them.
+    """The unlike E[hhᴴ]/μ of the subblocks [subblock, n], each with its share of them.
 
-    Sample-spaced taps give all groups the same. On `tdl`, a group that reaches across the band's edge has another.
+    Sample-spaced taps give all subblocks the same. On `tdl`, a subblock that reaches across the band's edge has
+    another.
     """
     powers, vectors = model.modes()
     powers, size = powers / model.mean_gain, model.subcarriers

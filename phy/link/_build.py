@@ -165,7 +165,7 @@ def _prefix(plan: Plan, context: Context, radio: Radio) -> int:
 
 
 def _snr_db(plan: Plan, system: System) -> float:
-    """P = Eb/N0 · B, less what the prefix takes if that is charged."""
+    """P = Eb/N0 · B, less what the cyclic prefix takes if that is charged."""
     if plan.ebn0_db is None:
         assert plan.snr_db is not None
         return plan.snr_db

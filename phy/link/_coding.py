@@ -1,4 +1,4 @@
-"""Coding over a block of frames: one codeword for the schemes with groups, and two levels for those that select.
+"""Coding over a block of frames: one codeword for the schemes with subblocks, and two levels for those that select.
 
 With two levels, codeword A fills the index bits. Codeword B fills the symbol bits, whose number depends on A, so it is
 repeated or punctured circularly to fit. Both are interleaved. A receiver decodes A, encodes it again to learn the

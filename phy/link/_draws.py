@@ -125,7 +125,7 @@ class Draws:
 
     @cached_property
     def words(self) -> Int:
-        """The bits to send, as 16-bit words [row, frame]."""
+        """The bits to send, as 16-bit codewords [row, frame]."""
         return _words(self.system, self.streams(Purpose.BITS), self.frames)
 
     def ranking(self, power: float) -> tuple[Ranking, list[ChannelState] | None]:

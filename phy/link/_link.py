@@ -135,7 +135,7 @@ class Link:
 
     @property
     def _unused_samples(self) -> int:
-        """The receiver drops the prefix, but a user's stage may look at it."""
+        """The receiver drops the cyclic prefix, but a user's stage may look at it."""
         return 0 if self.system.radio.last_stage else self.system.prefix
 
     @property

@@ -35,7 +35,7 @@ class Layout:
         return slice(None) if self.frames is None else self.frames
 
     def random_frames(self, scheme: Scheme[F], words: Int) -> F:
-        """These frames with random bits, from the batch's random words."""
+        """These frames with random bits, from the batch's random codewords."""
         return scheme.random_frames(take_frames(words[: scheme.random_rows(self.gains.slots)], self.frames))
 
     def response(self, hop: int, channel: Channel) -> Complex:

@@ -73,7 +73,7 @@ class System:
     selected: int | None  # None: chosen for each frame
     selection: Selection
     by_index: bool
-    modulates: bool  # whether frames get symbols, and are not only scored
+    modulates: bool  # whether frames get symbols, which capacity and outage do not need
     needs_places: bool  # whether the measure depends on which subcarriers the slots are
     prefix: int
     waveform: bool  # run the IFFT, prefix, convolution and FFT

@@ -1,8 +1,8 @@
 """The system as differentiable Sionna blocks. Needs the `tf` extra.
 
 The blocks follow Sionna's conventions: batch axes first, bits as floats, `precision`, and LLR = ln P(1)/P(0). The last
-axis is the slot, S + 1 long with the complementary slot last; for the codebook blocks it is one group. All run eagerly,
-under `tf.function` and under XLA.
+axis is the slot, S + 1 long with the complementary slot last; for the codebook blocks it is one subblock. All run
+eagerly, under `tf.function` and under XLA.
 """
 
 from phy.common._errors import require_extra as _require_extra

@@ -1,4 +1,4 @@
-"""Any codebook: its mapper, its bits' LLRs and its mutual information. The last axis is one group."""
+"""Any codebook: its mapper, its bits' LLRs and its mutual information. The last axis is one subblock."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ class CodebookBlock(Block):
 
     @property
     def words(self) -> tf.Tensor:
-        """The scaled words, complex [2^b, n]."""
+        """The scaled codewords, complex [2^b, n]."""
         words = tf.cast(self._codebook() if callable(self._codebook) else self._codebook, self.cdtype)
         count = words.shape[0] if words.shape.rank == 2 and words.shape.is_fully_defined() else 0
         if not 2 <= count <= 1 << LISTED_BITS or count.bit_count() != 1:
@@ -44,7 +44,7 @@ class CodebookBlock(Block):
         return values * amplitude_of(power)[..., None]
 
     def _log_likelihoods(self, y: tf.Tensor, h: tf.Tensor, power: Any, no: Any, bits: Any = None) -> tf.Tensor:
-        """−Σ|y − h·√power·word|²/N0, [..., word]."""
+        """−Σ|y − h·√power·codeword|²/N0, [..., codeword]."""
         words, y, h = self.words, tf.cast(y, self.cdtype), tf.cast(h, self.cdtype)
         size = words.shape[1]
         check_bits("y", y, size, "n")
@@ -62,9 +62,9 @@ def _checked(bits: tf.Tensor, words: tf.Tensor) -> tuple[tf.Tensor, Shape]:
 
 
 class CodebookMapper(CodebookBlock):
-    """√power·word, for the word whose number the bits give, most significant first.
+    """√power·codeword, for the codeword whose number the bits give, most significant first.
 
-    Input: bits, float [..., b]; a group's power P/G, a number or float [...].
+    Input: bits, float [..., b]; a subblock's power P/G, a number or float [...].
     Output: complex [..., n].
     """
 
@@ -75,7 +75,7 @@ class CodebookMapper(CodebookBlock):
 
 
 class CodebookDemapper(CodebookBlock):
-    """Exact LLRs, ln P(1)/P(0), of a group's bits. Memory grows as batch × 2^b × (n + b).
+    """Exact LLRs, ln P(1)/P(0), of a subblock's bits. Memory grows as batch × 2^b × (n + b).
 
     Input: y and h, complex [..., n]; the power, as for `CodebookMapper`; the noise variance `no`, a number or float
     [...], [..., 1] or [..., n], which may be 0.
@@ -87,10 +87,10 @@ class CodebookDemapper(CodebookBlock):
 
 
 class CodebookInformation(CodebookBlock):
-    """log2 p(y | bits)/p(y). Its mean is a group's mutual information on one hop.
+    """log2 p(y | bits)/p(y). Its mean is a subblock's mutual information on one hop.
 
     Input: y, h, the power and `no`, as for `CodebookDemapper`; the bits that were sent, float [..., b].
-    Output: float [...], in bits a group.
+    Output: float [...], in bits a subblock.
     """
 
     def call(self, y: tf.Tensor, h: tf.Tensor, power: Any, bits: tf.Tensor, no: Any = 1.0) -> tf.Tensor:

@@ -1,7 +1,7 @@
 """Loading TensorFlow without its start-up notes. Its libraries write them to the descriptor of standard error.
 
 Meanwhile that descriptor leads through this file, run as a filter. Being a process of its own, it passes on even the
-last words of a library that aborts. It imports only the standard library.
+last codewords of a library that aborts. It imports only the standard library.
 """
 
 import contextlib

@@ -1,4 +1,4 @@
-"""Differentiable scores of a frame."""
+"""A frame's differentiable capacity and mutual information."""
 
 import math
 from typing import Any

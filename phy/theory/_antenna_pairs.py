@@ -1,4 +1,4 @@
-"""The pairs of codewords [word, antenna, n] on Rayleigh fading, where the antennas' signals add up at the receiver.
+"""The pairs of codewords [codeword, antenna, n] on Rayleigh fading, where the antennas' signals add up at the receiver.
 
 With δ the difference of two codewords, a receive antenna sees the difference Σ_t h_t(i)·δ_t(i) on subcarrier i. Its
 covariance is K times Σ_t δ_t·δ_tᴴ, entry by entry. That n × n matrix has the eigenvalues of the larger K·D, in which D

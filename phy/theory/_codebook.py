@@ -1,4 +1,4 @@
-"""What a codebook's pairs of words say of its errors under `ml`: the union bound, and its slope and offset."""
+"""What a codebook's pairs of codewords say of its errors under `ml`: the union bound, and its slope and offset."""
 
 from __future__ import annotations
 
@@ -32,14 +32,15 @@ def ber_bound(
     rx_antennas: int = 1,
     covariance: ArrayLike | None = None,
 ) -> float:
-    """The union bound on the bit error rate of one hop, for up to 4096 words [word, n]. It can exceed 1.
+    """The union bound on the bit error rate of one hop, for up to 4096 codewords [codeword, n]. It can exceed 1.
 
     It is the mean over i of Σ_j (the share of bits in which i and j differ)·PEP(i → j). With D = diag|x_i − x_j|² for
-    words of energy μ·P/G, PEP = (1/π)·∫ det(I + K·D/(4 sin²θ))^(−R) dθ from 0 to π/2, and on `awgn` Q(√(R·tr D/2)).
-    `covariance` is K = E[hhᴴ] of a group's subcarriers, [n, n]; by default they are independent.
+    codewords of energy μ·P/G, PEP = (1/π)·∫ det(I + K·D/(4 sin²θ))^(−R) dθ from 0 to π/2, and on `awgn` Q(√(R·tr D/2)).
+    `covariance` is K = E[hhᴴ] of a subblock's subcarriers, [n, n]; by default they are independent.
 
-    With codewords [word, antenna, n] the transmit antennas fade independently, and their signals add up. K then covers
-    all T·n places, and D has the T × T block δ*·δᵀ for each subcarrier, with δ the difference across the antennas.
+    With codewords [codeword, antenna, n] the transmit antennas fade independently, and their signals add up. K then
+    covers all T·n places, and D has the T × T block δ*·δᵀ for each subcarrier, with δ the difference across the
+    antennas.
 
     >>> round(ber_bound(10, [[1], [-1]], subcarriers=1), 6)  # BPSK: (1 − √(10/11))/2
     0.023269
@@ -61,9 +62,9 @@ def ber_bound(
 
 
 def diversity_order(codebook: ArrayLike, covariance: ArrayLike | None = None) -> int:
-    """The least rank of K·D over the pairs of words: the error rate falls as 1/SNR to this power, for each antenna.
+    """The least rank of K·D over the pairs of codewords: the error rate falls as 1/SNR to this power, for each antenna.
 
-    On independent subcarriers it is the least number of them on which two words differ.
+    On independent subcarriers it is the least number of them on which two codewords differ.
 
     >>> diversity_order([[1, 1], [-1, -1]]), diversity_order([[1, 1], [-1, -1]], covariance=[[1, 1], [1, 1]])
     (2, 1)
@@ -74,8 +75,8 @@ def diversity_order(codebook: ArrayLike, covariance: ArrayLike | None = None) ->
 def coding_gain(codebook: ArrayLike, covariance: ArrayLike | None = None) -> float:
     """Among the pairs of least rank, the least geometric mean of the eigenvalues of K·D that are not zero.
 
-    It is linear, for words of mean energy 1. That pair's error probability is below (gain·SNR/4)^(−order), with a
-    group's SNR μ·P/G. So it compares codebooks of one diversity order.
+    It is linear, for codewords of mean energy 1. That pair's error probability is below (gain·SNR/4)^(−order), with a
+    subblock's SNR μ·P/G. So it compares codebooks of one diversity order.
 
     >>> round(coding_gain([[1, 1], [-1, -1]]), 9)
     2.0
@@ -87,7 +88,7 @@ def coding_gain(codebook: ArrayLike, covariance: ArrayLike | None = None) -> flo
 
 
 def smallest_distance(codebook: ArrayLike) -> float:
-    """The least ‖x_i − x_j‖ among words of mean energy 1, which decides the error rate on `awgn`.
+    """The least ‖x_i − x_j‖ among codewords of mean energy 1, which decides the error rate on `awgn`.
 
     >>> smallest_distance([[5], [-5]])
     2.0
@@ -121,7 +122,7 @@ def _checked(covariance: ArrayLike | None, size: int) -> Complex:
 
 
 class UnionBound:
-    """For groups that have these covariances in these shares. With none, nothing fades."""
+    """For subblocks that have these covariances in these shares. With none, nothing fades."""
 
     def __init__(self, words: Complex, covariances: Sequence[tuple[Complex, float]], antennas: int) -> None:
         self._antennas, self._fades = antennas, bool(covariances)
@@ -134,7 +135,7 @@ class UnionBound:
         self.size = sum(kind.values.size for kind, _ in self._kinds)  # the numbers that it holds
 
     def __call__(self, snr: float) -> float:
-        """At a group's mean SNR μ·P/G."""
+        """At a subblock's mean SNR μ·P/G."""
         total = _over_fading if self._fades else _without_fading
         return sum(share * total(pairs, snr / 4, self._antennas) for pairs, share in self._kinds)
 

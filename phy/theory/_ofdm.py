@@ -1,4 +1,4 @@
-"""Textbook OFDM: one hop, all N subcarriers, uniform power, on an `awgn` or a `rayleigh` channel."""
+"""Plain OFDM: one hop, all N subcarriers, uniform power, on an `awgn` or a `rayleigh` channel."""
 
 from __future__ import annotations
 

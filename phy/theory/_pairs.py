@@ -1,4 +1,4 @@
-"""The pairs of a codebook's words. An error from one to the other depends only on |x_i − x_j|² on each subcarrier."""
+"""Pairs of codewords. An error from one to the other depends only on |x_i − x_j|² on each subcarrier."""
 
 from typing import NamedTuple
 

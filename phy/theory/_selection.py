@@ -31,7 +31,7 @@ def capacity(
     hop2_gain_db: float = 0.0,
     scheme: str = "adaptive",
 ) -> float:
-    """The mean of the `capacity` score, for one hop, or a DF chain with rank pairing or centralized selection.
+    """The mean capacity, for one hop, or a DF chain with rank pairing or centralized selection.
 
     Slot j is among A active ones with probability A/S, and E ln(1 + c·g) = ∫ c/(1 + c·x)·P(g > x) dx.
 

@@ -27,7 +27,7 @@ class Rule(Part):
     rule gives a lone active slot the whole budget, so the complementary slot needs no special case.
     """
 
-    uses_distance: ClassVar[bool] = False  # so that `modulation` matters even when only scoring
+    uses_distance: ClassVar[bool] = False  # so that `modulation` matters even to the capacity
     monotone: ClassVar[bool] = False  # no slot gets more when another is switched on; the detector's bounds rely on it
     closed_form: ClassVar[bool] = False  # the powers cost about as little as scoring a hypothesis
     joins_hops: ClassVar[bool] = False  # it solves two hops as one problem, and so needs one DF relay at most

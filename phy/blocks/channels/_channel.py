@@ -53,7 +53,7 @@ class Channel:
         return convolve(signal.samples, self.taps, None if signal.before is None else signal.before.samples)
 
     def _taps_over_time(self, frames: slice) -> Complex:
-        """The cyclic impulse response at each of the N samples after the prefix, [sample, tap, frame]."""
+        """The cyclic impulse response at each of the N samples after the cyclic prefix, [sample, tap, frame]."""
         taps = self.taps[frames].T
         return np.broadcast_to(taps, (self.subcarriers, *taps.shape))
 

@@ -57,7 +57,7 @@ def add_noise(samples: ArrayLike, rng: np.random.Generator, variance: float = 1.
 
 
 def propagate(frames: Complex, prefix: int, taps: Complex, noise: Complex) -> None:
-    """In place, for [frame, N] after the IFFT: add the prefix, convolve, add the noise and drop the prefix.
+    """In place, for [frame, N] after the IFFT: add the cyclic prefix, convolve, add the noise and drop the prefix.
 
     Each frame makes the whole trip in the fastest cache. `noise` is complex64, [frame, prefix + N].
     """

@@ -48,7 +48,7 @@ class Tdl(ChannelPart):
 
 
 class TdlChannel(Fading):
-    """`taps` is one more than the prefix that suffices."""
+    """`taps` is one more than the cyclic prefix that suffices."""
 
     def __init__(
         self, subcarriers: int, profile: Profile, delay_spread_ns: float, spacing_khz: float, gain_db: float

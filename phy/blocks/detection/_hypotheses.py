@@ -30,7 +30,7 @@ class Observation:
     budget: float
     constellation: Constellation
     symbol_cost: float = 0.0  # ln M for `map`
-    present: Real | None = None  # |h| where it is not what the powers were allocated for, as with outdated knowledge
+    present: Real | None = None  # |h| where it is not what the powers were allocated for, as with outdated CSI
 
     @cached_property
     def folded(self) -> Real:

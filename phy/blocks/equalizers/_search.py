@@ -1,8 +1,8 @@
-"""Maximum-likelihood search: Σ‖y − H·x‖² over the positions of each word of a list, for many H and y at once.
+"""Maximum-likelihood search: Σ‖y − H·x‖² over the positions of each codeword of a list, for many H and y at once.
 
-A position is a subcarrier with its own H, and x is what the antennas send on it. Many words send the same x there, so
-each distinct x is tried once. They form a tree by their entries that are not zero, in which a node takes one column of
-H off its parent's residual.
+A position is a subcarrier with its own H, and x is what the antennas send on it. Many codewords send the same x there,
+so each distinct x is tried once. They form a tree by their entries that are not zero, in which a node takes one column
+of H off its parent's residual.
 """
 
 import numpy as np
@@ -14,7 +14,7 @@ from phy.kernels._lanes import WIDTH, Lanes, get, lanes, least, put, scratch, st
 
 
 class Search:
-    """For the words [word, position, column]."""
+    """For the codewords [codeword, position, column]."""
 
     def __init__(self, words: Complex) -> None:
         nodes, values, leaves, self._count = [], [], [], 0
@@ -28,11 +28,11 @@ class Search:
         self._nodes, self._values, self._leaves = np.concatenate(nodes), np.concatenate(values), np.stack(leaves, 1)
 
     def nearest(self, h: Complex, y: Complex, amplitude: float) -> Int:
-        """Each problem's best word, among equals the first. h is [position, row, column, problem], y has no columns."""
+        """Each problem's first best codeword. h is [position, row, column, problem]; y has no column."""
         return self._run(h, y, amplitude, False)[0].astype(np.int64)
 
     def closeness(self, h: Complex, y: Complex, amplitude: float) -> Real:
-        """−Σ‖y − amplitude·H·x‖², [word, problem]."""
+        """−Σ‖y − amplitude·H·x‖², [codeword, problem]."""
         return np.ascontiguousarray(self._run(h, y, amplitude, True))
 
     def _run(self, h: Complex, y: Complex, amplitude: float, table: bool) -> Real:

@@ -46,7 +46,7 @@ class MovingChannel(Motion):
     """A `MultipathChannel`, Rician or not, whose paths vary within the frame with Jakes's spectrum.
 
     `doppler` is the largest Doppler shift over the subcarrier spacing. A drawn channel's `taps` and `response` are the
-    means over the N samples after the prefix; `pass_channel` shows the interference too.
+    means over the N samples after the cyclic prefix; `pass_channel` shows the interference too.
 
     >>> from phy.blocks import MultipathChannel
     >>> model = MovingChannel(MultipathChannel(64), doppler=0.3)

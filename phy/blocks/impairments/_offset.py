@@ -35,7 +35,7 @@ class FrequencyOffset(Impairment):
 
 
 def shift_frequency(samples: ArrayLike, offset: float, cyclic_prefix: int = 0) -> Complex:
-    """Multiply frames [..., prefix + N] by exp(j2π·offset·(m − (N − 1)/2)/N), with m = 0 just after the prefix.
+    """Multiply frames [..., prefix + N] by exp(j2π·offset·(m − (N − 1)/2)/N), with m = 0 just after the cyclic prefix.
 
     >>> np.angle(shift_frequency([1, 1], offset=0.5), deg=True)
     array([-45.,  45.])

@@ -69,7 +69,7 @@ class _Rays(Moving):
         return _Rays(self._model, self._mean._take(frames), self._parts_of(frames), *rays)
 
     def _over_time(self, frames: slice, paths: slice, prefix: int) -> Complex:
-        """The paths' gains [sample, path, frame], from the start of the prefix."""
+        """The paths' gains [sample, path, frame], from the start of the cyclic prefix."""
         gains, shifts = self._ray_gains[frames, paths].T, self._shifts[frames, paths].T
         return _turned(gains.flatten(), shifts.flatten(), self.subcarriers, prefix).reshape(-1, *gains.shape)
 

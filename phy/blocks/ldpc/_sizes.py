@@ -45,8 +45,8 @@ class LdpcCode:
 def _decodable(graph: Graph) -> bool:
     """Whether the decoder finds the information bits that are never sent, given all the others without noise.
 
-    In each iteration, a check with just one unknown bit makes that bit known. A short word at a high rate has too few
-    parity bits for that.
+    In each iteration, a check with just one unknown bit makes that bit known. A short codeword at a high rate has too
+    few parity bits for that.
     """
     k, z, degrees = graph.k, graph.z, np.diff(graph.starts)
     bits = graph.columns[:, None] * z + (graph.shifts[:, None] + np.arange(z)) % z  # [block, check]
@@ -110,8 +110,8 @@ def make_ldpc(
 ) -> LdpcCode:
     """The code of this rate for the n `level` bits of a block, or the reason why there is none.
 
-    `level` is "index" or "symbol", or "word" for the only codeword of a scheme with groups. Without `width`, the bits
-    of a symbol, a refusal names a size that suits every modulation.
+    `level` is "index" or "symbol", or "word" for the only codeword of a scheme with subblocks. Without `width`, the
+    bits of a symbol, a refusal names a size that suits every modulation.
     """
     if not 1 / 5 <= rate <= 0.95:
         raise InputError(f"code_rate = {rate:g}, but the 5G LDPC encoder takes rates from 0.2 to 0.95")

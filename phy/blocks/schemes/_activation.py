@@ -1,4 +1,4 @@
-"""The keys `active` and `patterns`: in each group, the index bits choose a combination of k subcarriers."""
+"""The keys `active` and `patterns`: in each subblock, the index bits choose a combination of k subcarriers."""
 
 import itertools
 import math
@@ -87,7 +87,7 @@ def balanced(group: int, active: int) -> Int:
     """2^⌊log2 C(n, k)⌋ combinations [pattern, subcarrier], in which the subcarriers' uses differ by at most one.
 
     All cyclic shifts of a combination use the subcarriers equally. Such sets are taken until at most n patterns are
-    missing. Those are runs of k neighbours, laid end to end around the group, and they come first.
+    missing. Those are runs of k neighbours, laid end to end around the subblock, and they come first.
     """
     missing, taken = 1 << Combinations(group, active).bits, []
     for shifts in itertools.islice(_cyclic_sets(group, active), 1, None):

@@ -1,4 +1,4 @@
-"""OFDM-IM without selection (Basar, Aygölü, Panayırcı and Poor, 2013): in each group, k of n subcarriers are on."""
+"""OFDM-IM without selection (Basar, Aygölü, Panayırcı and Poor, 2013): in each subblock, k of n subcarriers are on."""
 
 from dataclasses import dataclass
 
@@ -32,7 +32,7 @@ class Classic(ActivationScheme, SubcarrierWise):
         return slots
 
     def random_frames(self, words: Int) -> Groups:
-        """One word a slot: its top bit is an index bit, its lowest ones the label."""
+        """One codeword a slot: its top bit is an index bit, its lowest ones the label."""
         index, labels = _take_apart(words, self.group, self.choices.bits, len(self.constellation.points) - 1)
         return Groups(index, self.in_order(labels, self.choices.modes(index)))
 
@@ -50,6 +50,6 @@ def _take_apart(words: Int, size: int, bits: int, mask: int) -> tuple[Int, Int]:
 
 
 def classic_words(scheme: ActivationScheme) -> Complex:
-    """The words of `classic` with another scheme's keys."""
+    """The codewords of `classic` with another scheme's keys."""
     keys = {name: getattr(scheme, name) for name in ("group", "active", "patterns", "modulation")}
     return Classic(**keys).words()

@@ -1,4 +1,4 @@
-"""A user's codebook: an array [word, subcarrier] or [word, antenna, subcarrier], given as it is or in a file.
+"""A user's codebook: an array [codeword, subcarrier] or [codeword, antenna, subcarrier], given as it is or in a file.
 
 Word i is sent for the bits of i.
 """
@@ -43,7 +43,7 @@ class Book:
 
 
 def book_of(array: Any, name: str = "codebook") -> Book:
-    """The book with these words, or the reason why they make none."""
+    """The book with these codewords, or the reason why they make none."""
     try:
         given = np.asarray(array)
         if given.size > _MOST_VALUES:

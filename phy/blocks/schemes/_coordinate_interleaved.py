@@ -1,6 +1,6 @@
 """OFDM-IM with coordinate interleaving (Basar, 2015), which has diversity two.
 
-The symbols of a word of `classic` are turned by an angle. The first two then swap their imaginary parts, as do the
+The symbols of a codeword of `classic` are turned by an angle. The first two then swap their imaginary parts, as do the
 next two, and so on. Either coordinate of a turned symbol tells which symbol it is.
 """
 

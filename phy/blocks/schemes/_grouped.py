@@ -1,10 +1,10 @@
-"""Schemes that split the subcarriers into G groups of n, each of which sends one of 2^b words.
+"""Schemes that split the subcarriers into G subblocks of n, each of which sends one of 2^b codewords.
 
-A word's bits are its index bits and then its symbols' labels, most significant first. Frames have one length, so bits
-are compared by position. Nothing here depends on what the words look like.
+A codeword's bits are its index bits and then its symbols' labels, most significant first. Frames have one length, so
+bits are compared by position. Nothing here depends on what the codewords look like.
 
-With several transmit antennas the slots go subblock by subblock, and within a subblock antenna by antenna. A word then
-fills either one antenna's part of a subblock or, if `group` is larger than `span`, that of all antennas.
+With several transmit antennas the slots go subblock by subblock, and within a subblock antenna by antenna. A codeword
+then fills either one antenna's part of a subblock or, if `group` is larger than `span`, that of all antennas.
 """
 
 import math
@@ -30,14 +30,14 @@ WIDEST_GROUP = 64
 
 
 class Groups(NamedTuple):
-    """What frames say. A part is a group, or for `iq` a group's real or imaginary half."""
+    """What frames say. A part is a subblock, or for `iq` a subblock's real or imaginary half."""
 
     index: Int  # type: ignore[assignment]  # int64 [part, frame]
     labels: Int  # uint8 [part × symbol, frame]
 
 
 class Fields(NamedTuple):
-    """A part has `index` bits and so many `symbols` of `width` bits. A word has so many `parts`."""
+    """A part has `index` bits and so many `symbols` of `width` bits. A codeword has so many `parts`."""
 
     index_width: int
     symbols: int
@@ -119,7 +119,7 @@ class Grouped(Scheme[Groups]):
     # Words
 
     def sent(self, frames: Groups, amplitude: float) -> Complex:
-        """The words, times the amplitude, [slot, frame]."""
+        """The codewords, times the amplitude, [slot, frame]."""
         raise NotImplementedError
 
     def amplitude(self, budget: float) -> float:
@@ -134,7 +134,7 @@ class Grouped(Scheme[Groups]):
 
     @cached_property
     def energies(self) -> Real:
-        """The mean energy at each place of a word, [n]."""
+        """The mean energy at each place of a codeword, [n]."""
         return np.mean(np.abs(self.words()) ** 2, axis=0)
 
     def check_listed(self) -> None:
@@ -145,12 +145,12 @@ class Grouped(Scheme[Groups]):
             )
 
     def words(self) -> Complex:
-        """All words [2^b, n] in the order of their bits, with a mean energy of 1. Read-only."""
+        """All codewords [2^b, n] in the order of their bits, with a mean energy of 1. Read-only."""
         self.check_listed()
         return self._words
 
     def by_antenna(self) -> Complex:
-        """The words as [word, antenna, n] if they reach across antennas, and otherwise as they are."""
+        """The codewords as [codeword, antenna, n] if they reach across antennas, and otherwise as they are."""
         return self.words().reshape(-1, self.antennas, self.span) if self.group > self.span else self.words()
 
     @cached_property
@@ -163,13 +163,13 @@ class Grouped(Scheme[Groups]):
         return self.sent(self.frames_of(np.arange(1 << self.word_bits)[None]), 1.0).T.copy()
 
     def frames_of(self, numbers: Int) -> Groups:
-        """The frames that send the words with these numbers, [group, frame]."""
+        """The frames that send the codewords with these numbers, [subblock, frame]."""
         index_width, symbols, width, parts = self.fields
         own = _cut(numbers.astype(np.int64), parts, self.fields.bits)
         return Groups(own >> symbols * width & (1 << index_width) - 1, _cut(own, symbols, width).astype(np.uint8))
 
     def numbers(self, frames: Groups) -> Int:
-        """The words' numbers, [group, frame], for b < 64."""
+        """The codewords' numbers, [subblock, frame], for b < 64."""
         _, symbols, width, parts = self.fields
         own = frames.index << symbols * width | _glue(frames.labels, len(frames.index), symbols, width)
         return _glue(own, len(own) // parts, parts, self.fields.bits)
@@ -213,7 +213,7 @@ class Grouped(Scheme[Groups]):
         return np.asarray((index | labels).sum(axis=0, dtype=np.int32))
 
     def llrs(self, seen: Observation) -> Real:
-        """ln P(1)/P(0) of each bit, summed over all words, [frame, bit]. They saturate near ±700."""
+        """ln P(1)/P(0) of each bit, summed over all codewords, [frame, bit]. They saturate near ±700."""
         raise NotImplementedError
 
     def check_llrs(self, what: str) -> None:

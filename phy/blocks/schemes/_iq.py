@@ -1,7 +1,7 @@
 """OFDM-IM on each axis (Fan, Yu and Guan, 2015): the real and the imaginary parts have a combination each.
 
-A word's first half of bits is a word of `classic` with the modulation's PAM levels, which sets the real parts. The
-second half sets the imaginary parts.
+A codeword's first half of bits is a codeword of `classic` with the modulation's PAM levels, which sets the real parts.
+The second half sets the imaginary parts.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Schemes that are nothing but their list of words, which the receiver searches or sums over."""
+"""Schemes that are nothing but their list of codewords, which the receiver searches or sums over."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -36,7 +36,7 @@ class Listed(Grouped):
         return self.frames_of(self._boxes.nearest(seen.z, seen.root, self.amplitude(seen.budget)))
 
     def _tables(self, seen: Observation) -> Iterator[Real]:
-        """ln p(z | word), up to a constant, as [word, column], a few columns at a time."""
+        """ln p(z | codeword), up to a constant, as [codeword, column], a few columns at a time."""
         z, size = columns(seen.z, self.group), columns(seen.root * self.amplitude(seen.budget), self.group)
         for piece in in_pieces(1 << self.word_bits, z.real, z.imag, size):
             yield _closeness(piece[0], piece[1], piece[2], self.words())

@@ -1,8 +1,8 @@
-"""The nearest of a list of words, found exactly without visiting them all.
+"""The nearest of a list of codewords, found exactly without visiting them all.
 
-The 2^b words are sorted into about 2^(b/2) boxes. No word is nearer than its box, so the nearest box is searched, and
-then only those that could still hold a better word. Distances are sums of squared differences, which keep the noise at
-any SNR; the usual matrix product would round it away.
+The 2^b codewords are sorted into about 2^(b/2) boxes. No codeword is nearer than its box, so the nearest box is
+searched, and then only those that could still hold a better codeword. Distances are sums of squared differences, which
+keep the noise at any SNR; the usual matrix product would round it away.
 """
 
 import numpy as np
@@ -28,7 +28,7 @@ class Boxes:
         self._size = words.shape[1]
 
     def nearest(self, z: Complex, root: Real, amplitude: float) -> Int:
-        """For [slot, frame], each group's word with the least Σ|z − root·amplitude·x|²; among equals the first."""
+        """For [slot, frame], each subblock's first codeword with the least Σ|z − root·amplitude·x|²."""
         return _nearest(z, root, amplitude, self._size, self._count, self._low, self._high, self._points, self._numbers)
 
 
@@ -44,7 +44,7 @@ def _gap(u: float, a: float, low: Lanes, high: Lanes) -> Lanes:
 
 @inline
 def _bound(u: Real, a: Real, low: Real, high: Real, bounds: Real) -> None:
-    """Summed in the order of the words' distances, so that rounding cannot lift a bound above them."""
+    """Summed in the order of the codewords' distances, so that rounding cannot lift a bound above them."""
     for row in range(len(bounds) // WIDTH):
         real = imaginary = lanes(0.0)
         for i in range(len(a)):

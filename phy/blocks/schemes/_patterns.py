@@ -1,6 +1,6 @@
-"""Patterns: for each value of the index bits, the mode of each position of a group.
+"""Patterns: for each value of the index bits, the mode of each position of a subblock.
 
-Modes are uint8 [slot, frame], numbers int64 [group, frame], and costs and scores [mode, slot, frame].
+Modes are uint8 [slot, frame], numbers int64 [subblock, frame], and costs and scores [mode, slot, frame].
 """
 
 import numpy as np
@@ -25,7 +25,7 @@ class Patterns:
         raise NotImplementedError
 
     def log_total(self, scores: Real) -> Real:
-        """ln Σ over the patterns of exp Σ scores, [column], for one group."""
+        """ln Σ over the patterns of exp Σ scores, [column], for one subblock."""
         raise NotImplementedError
 
     def listed(self) -> "Table":
@@ -49,7 +49,7 @@ class Table(Patterns):
         return _cheapest(costs.reshape(-1, costs.shape[2]), self.table, len(costs))
 
     def totals(self, scores: Real) -> Real:
-        """Each pattern's sum of scores, [pattern, column], for one group."""
+        """Each pattern's sum of scores, [pattern, column], for one subblock."""
         return _totals(scores, self.table)
 
     def log_total(self, scores: Real) -> Real:

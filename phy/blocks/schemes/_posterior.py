@@ -1,4 +1,4 @@
-"""What the sums over all words share. They work on columns [position, column], a group of one frame each."""
+"""What the sums over all codewords share. They work on columns [position, column], a subblock of one frame each."""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -15,7 +15,7 @@ _LEAST = 1e-304
 
 
 def columns(array: NDArray[Any], size: int) -> NDArray[Any]:
-    """[group × position, frame] to [position, frame × group]."""
+    """[subblock × position, frame] to [position, frame × subblock]."""
     return array.reshape(-1, size, array.shape[1]).transpose(1, 2, 0).reshape(size, -1)
 
 

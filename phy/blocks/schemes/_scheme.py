@@ -34,7 +34,7 @@ class Scheme(Part, Generic[F]):
     selects: ClassVar[bool] = True  # whether subcarriers are ranked, and their power allocated
     complementary: ClassVar[bool] = False  # whether a last slot stands in for the all-zero pattern
     varies: ClassVar[bool] = False  # whether frames differ in length, so that `map` is not `ml`
-    has_powers: ClassVar[bool] = True  # whether slots have powers, and so frames have scores
+    has_powers: ClassVar[bool] = True  # whether slots have powers, and so frames have a capacity and an outage
     modulated: ClassVar[bool] = True  # whether `modulation` means anything to it
 
     modulation: str = "qpsk"
@@ -71,11 +71,11 @@ class Scheme(Part, Generic[F]):
     # Sending
 
     def random_rows(self, slots: int) -> int:
-        """How many random 16-bit words a frame takes."""
+        """How many random 16-bit codewords a frame takes."""
         return slots
 
     def random_frames(self, words: Int) -> F:
-        """Frames with random bits, from the words [row, frame]."""
+        """Frames with random bits, from the codewords [row, frame]."""
         raise NotImplementedError
 
     def pattern(self, frames: F) -> Bool | None:

@@ -18,7 +18,7 @@ class Slotted(Scheme[Frames]):
         raise NotImplementedError
 
     def random_frames(self, words: Int) -> Frames:
-        """One word a slot: its top bit is an index bit, its lowest ones the label."""
+        """One codeword a slot: its top bit is an index bit, its lowest ones the label."""
         active = self._pattern(words >= 0x8000)
         return Frames(active, (words.astype(np.uint8) & (len(self.constellation.points) - 1)) * active)
 

@@ -1,7 +1,7 @@
-"""Spread OFDM-IM (Van Luong and Ko, 2018): a word of `classic` times a rotated Zadoff–Chu matrix, which is unitary.
+"""Spread OFDM-IM (Van Luong and Ko, 2018): a codeword of `classic` times a rotated Zadoff–Chu matrix, which is unitary.
 
 Its entry [i, k] is c(i − k)·exp(j2πk/(M·n))/√n, with c(m) = exp(−jπ·m²/n) for an even n and exp(−jπ·m(m + 1)/n) for an
-odd one. Without the rotation of the columns, more pairs of words would agree on some subcarriers.
+odd one. Without the rotation of the columns, more pairs of codewords would agree on some subcarriers.
 """
 
 from dataclasses import dataclass

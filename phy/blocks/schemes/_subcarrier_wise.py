@@ -1,7 +1,7 @@
 """Schemes in which a pattern gives each subcarrier a mode, and the subcarrier sends a symbol of that mode.
 
 Given the pattern the subcarriers are independent. So each one's cost is worked out once for each mode, and only the
-patterns are searched or summed over: exactly ML, with no list of words. Labels go in subcarrier order.
+patterns are searched or summed over: exactly ML, with no list of codewords. Labels go in subcarrier order.
 """
 
 from collections.abc import Sequence
@@ -131,7 +131,7 @@ class SubcarrierWise(Grouped):
 
 @kernel
 def _move(labels: Int, on: Int, size: int, symbols: int, gather: bool) -> Int:
-    """Between a group's j-th label and its j-th slot that is on. It compares in bytes, which is quicker than a jump."""
+    """Between a subblock's j-th label and its j-th slot that is on. Comparing bytes is quicker than a jump."""
     groups, frames = len(on) // size, on.shape[1]
     out = np.zeros((groups * symbols if gather else len(on), frames), np.uint8)
     count, rank = np.empty(frames, np.uint8), np.empty(frames, np.uint8)

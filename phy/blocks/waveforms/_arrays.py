@@ -60,7 +60,7 @@ def waveform_modulate(symbols: ArrayLike, waveform: str | ArrayLike, cyclic_pref
 
 
 def waveform_demodulate(samples: ArrayLike, waveform: str | ArrayLike, cyclic_prefix: int = 0, **keys: Any) -> Complex:
-    """Drop the prefix from the samples [..., prefix + N] and apply Aᴴ: the inverse of `waveform_modulate`.
+    """Drop the cyclic prefix from the samples [..., prefix + N] and apply Aᴴ: the inverse of `waveform_modulate`.
 
     >>> waveform_demodulate(waveform_modulate([1, 2], "afdm", 1), "afdm", 1).real.round(9)
     array([1., 2.])

@@ -92,7 +92,7 @@ class SubblockChannel:
         self.factor = np.ascontiguousarray(upper.conj().T)
 
     def gains(self, rng: np.random.Generator, v: Complex, shifts: Int) -> Real:
-        """The gains [frame, N], given v [frame, rank] for the group that lies `shifts` subcarriers further up."""
+        """The gains [frame, N], given v [frame, rank] for the subblock that lies `shifts` subcarriers further up."""
         model, frames = self._model, len(v)
         if isinstance(model, IidChannel):
             gains = model.mean_gain * rng.standard_exponential((frames, model.subcarriers))

@@ -1,4 +1,4 @@
-"""`outage`: frames are scored as for `capacity`, but the stop rules watch the outage probability."""
+"""`outage`: the same columns as for `capacity`, but the stop rules watch the outage probability."""
 
 from dataclasses import dataclass
 
