@@ -60,6 +60,8 @@ class Builder:
         """The scenario's points; those that turn out equal, once. The caller has a use for the keys `also_used`."""
         for warning in scenario.warnings:
             self._warn(warning)
+        for notice in scenario.notices:
+            self._notify(notice)
         points, baselines = [], []
         acting = [set(also_used) for _ in scenario.sweeps]
         with blaming(scenario.origin):

@@ -10,7 +10,7 @@ from typing import Any
 
 from phy.common._errors import InputError
 from phy.common._files import read_text
-from phy.common._text import shown, suggestion, tell
+from phy.common._text import listed, shown, suggestion, tell
 from phy.parts._kinds import Location
 from phy.parts._own import Own
 from phy.scenario._keys import KEYS, PATH_KEYS, POWER_KEYS, SCENARIO_KEYS, find_key
@@ -31,6 +31,7 @@ class Scenario:
     sweeps: list[Sweep]
     case_keys: list[set[str]]  # those of each sweep that its case gave
     warnings: list[str]
+    notices: list[str]
     parameters: tuple[str, ...]  # those of the user's functions that are columns of the results
 
 
@@ -92,14 +93,29 @@ def load(
         own = parser.table(table, path.parent, origin)
     over = parser.table(keys, Path(), f"{origin}: {keys_origin}" if origin and keys_origin else keys_origin)
     parameters = parser.set_parameters(arguments)
+    notices: list[str] = []
+    for labelled in (own, *(() if "case" in over else own.get("case", ()))):
+        if changed := _changed_under_label(labelled, over):
+            label, labelled["label"] = listed(map(shown, labelled["label"]), 3), [None]
+            notices.append(f"the label {label} is dropped, since you override its {' and '.join(changed)}")
+    if notices and "title" in own and "title" not in over:
+        notices.append(f"the title is still {shown(own['title'])}; if that no longer holds, set title")
     if "case" in over:  # cases lie over the keys that they are given with
         own, over = _lay_over(own, over), {}
     title, y, x, cases = (over.pop(key, own.pop(key, None)) for key in ("title", "y", "x", "case"))
     sweeps = [_lay_over(_lay_over(own, case), over) for case in cases or [{}]]
     case_keys = [set(case) - set(over) for case in cases or [{}]]
-    return Scenario(
-        name, origin, name if title is None else title, y, x, sweeps, case_keys, parser.warnings, parameters
-    )
+    title = name if title is None else title
+    return Scenario(name, origin, title, y, x, sweeps, case_keys, parser.warnings, notices, parameters)
+
+
+def _changed_under_label(labelled: Sweep, over: Sweep) -> list[str]:
+    """The physical keys that are set beside a label and get new values, so that its text may have become false."""
+    if labelled.get("label", [None]) == [None] or "label" in over:
+        return []
+    neutral = (*POWER_KEYS, *SCENARIO_KEYS, *(name for name, key in KEYS.items() if key.role == "run"))
+    shared = [name for name in over if name in labelled and name not in neutral]
+    return [name for name in shared if any(value not in labelled[name] for value in over[name])]
 
 
 def _lay_over(lower: Sweep, upper: Sweep) -> Sweep:

@@ -175,3 +175,28 @@ def test_without_the_extras_the_core_works_and_the_rest_says_how_to_install(fold
     lines = (done.stdout + done.stderr).splitlines()
     assert len(lines) == 4 and all("pip install" in line for line in lines)
     assert all("[tf]" in line for line in lines[:3]) and "[cluster]" in lines[3]
+
+
+@pytest.mark.parametrize(
+    ("assignments", "kept"),
+    [
+        (["modulation=16qam"], []),
+        (["modulation=qpsk,16qam"], []),
+        (["modulation=QPSK"], ["SM, 4 Tx, QPSK", "QSM, 2 Tx, QPSK"]),
+        (["tx_antennas=2"], ["QSM, 2 Tx, QPSK"]),
+        (["modulation=16qam", "label=mine"], ["mine"] * 4),
+    ],
+)
+def test_an_override_drops_the_labels_that_it_makes_false(assignments, kept):
+    scenario, notices = load("spatial", overrides(assignments)), []
+    assert [label for sweep in scenario.sweeps for label in sweep["label"] if label] == kept
+    Builder(notices.append).points(load("spatial", overrides([*assignments, "ebn0_db=0", "equalizer=mmse"])))
+    assert sum("is dropped" in notice for notice in notices) == 4 - len(kept)
+    assert any("the title is still" in notice for notice in notices) == (len(kept) < 4)
+
+
+@pytest.mark.parametrize("heading", ["", "[[case]]\n"])
+def test_a_label_outlives_overrides_of_the_snr_of_run_keys_and_of_keys_that_it_does_not_set(folder, heading):
+    (path := folder / "mine.toml").write_text(f'{heading}label = "A"\nselected = [2, 4]\nsnr_db = 0\nseed = 1\n')
+    assert [row["label"] for row in points(path, snr_db=5, seed=2, selected=4, hops=1)] == ["A"]
+    assert [row["label"] for row in points(path, selected=3)] == [None]
