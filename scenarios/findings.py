@@ -195,7 +195,7 @@ def waveforms() -> None:
 
 
 def coded() -> None:
-    """Needs the tf extra. In the first SNR of each pair about a fifth of the blocks fail, and in the second a few %."""
+    """Needs the tf extra. Each pair of SNRs lies in the waterfall region of its block error rate."""
     for subcarriers, rate, snr_db in ((128, 0.5, [3.5, 4]), (5, 0.5, [10.5, 11]), (5, 0.8, [14.5, 15])):
         keys = {"subcarriers": subcarriers, "snr_db": snr_db, "allocation": ["waterfilling", "min_ber"]}
         table = phy.simulate(**keys, code="ldpc", code_rate=rate, versus="uniform", frames=256 * 6000)
