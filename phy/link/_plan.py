@@ -329,7 +329,8 @@ class Plan(Part):
 
     @property
     def traits(self) -> LinkTraits:
-        return LinkTraits(self.hops, self.scheme.selects, self.measure.receives)
+        selects_relay = self.hops > 1 and self.topology.candidates > 1
+        return LinkTraits(self.hops, self.scheme.selects or selects_relay, self.measure.receives)
 
     def refuse_distortion(self, cause: str, remedy: str) -> None:
         """Refuse where the result would be worked out as if y = h·x + noise still held."""

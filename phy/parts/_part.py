@@ -38,7 +38,7 @@ class LinkTraits:
     """The facts about the whole link on which the keys of its parts may depend."""
 
     hops: int
-    selects: bool  # whether the scheme selects subcarriers
+    selects: bool  # whether subcarriers or relays are selected by their CSI
     receives: bool  # whether frames pass through the channel
 
 

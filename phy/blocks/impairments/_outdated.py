@@ -29,7 +29,7 @@ class Outdated(Impairment):
         "`multipath` or `tdl`.",
         label="CSI correlation",
         symbol="ρ",
-        when=WhenLink('scheme = "adaptive" or "ofdm"', lambda link: link.selects),
+        when=WhenLink('scheme = "adaptive" or "ofdm", or a choice among several relays', lambda link: link.selects),
     )
 
     def change(self, radio: Radio) -> Radio:
