@@ -30,6 +30,7 @@ class _Candidates:
 
     @property
     def gains(self) -> list[Real]:
+        assert self.flat, "a rule that reads `gains` must not set `reads_only_weakest`"
         return [g.reshape(-1, self.system.topology.candidates, g.shape[1]) for g in self.flat]
 
     @cached_property

@@ -23,7 +23,7 @@ class Ranking:
 
 @dataclass(frozen=True)
 class Layout:
-    """The slots of those frames of a batch that have one S."""
+    """The subcarriers and gains of a batch's slots. With `selected = "auto"`, there is one layout for each S."""
 
     frames: Int | None  # their places in the batch; None for all
     numbers: list[Int]  # each hop's subcarriers, [slot, frame]

@@ -105,7 +105,7 @@ class System:
         iid = isinstance(self.radio.models[0], IidChannel) and self.radio.antennas == 1
         placed = self.waveform or self.by_index or self.needs_places or isinstance(self.selection, OwnPart)
         rule = self.topology.relay_selection
-        chosen = rule.ranks_suffice and (self.selection.centralized or not rule.by_subcarrier)
+        chosen = rule.reads_only_weakest or (rule.name == "per_subcarrier" and self.selection.centralized)
         return iid and self.scheme.selects and self.knows_channels and chosen and not placed
 
     @property
@@ -115,8 +115,11 @@ class System:
 
     @property
     def is_df_chain(self) -> bool:
-        """Whether the destination gets one copy, over one hop or through DF relays."""
-        return self.relaying.decodes and self.topology.routes == 1 and not self.topology.direct_link
+        """Whether the destination gets one copy, over one hop or through `df` relays.
+
+        Then the weakest hop decides, which the closed forms and the fast kernels assume without asking the protocol.
+        """
+        return self.relaying.name == "df" and self.topology.routes == 1 and not self.topology.direct_link
 
     @property
     def scored(self) -> bool:

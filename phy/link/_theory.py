@@ -56,8 +56,9 @@ def _of_selection(plan: Plan, system: System, snr_db: float) -> dict[str, float]
 def _of_relay_outage(plan: Plan, system: System, snr_db: float) -> dict[str, float]:
     """Plain OFDM through one AF relay, or through the chosen DF relays."""
     rule = plan.relay_selection.name
-    covered = rule in ("bulk", "partial", "per_subcarrier") if plan.relaying.decodes else plan.relays == 1
-    if not (system.full_band and plan.hops == 2 and covered):
+    decoded = system.is_df_chain and rule in ("bulk", "partial", "per_subcarrier")
+    amplified = plan.relaying.name in ("af", "af_fixed") and plan.relays == 1
+    if not (system.full_band and plan.hops == 2 and (decoded or amplified)):
         return {}
     network = _hops(plan, relaying=plan.relaying.name, relays=plan.relays, relay_selection=rule)
     return {

@@ -42,7 +42,7 @@ class Transmission:
         """The end-to-end SNRs [slot, frame] from the true gains. Of several such arrays, a frame gets the best."""
         powers, direct = [p for p in self.powers if p is not None], self.network.direct
         others: Real | float = powers[0] * direct.true_gains.values if direct else 0.0
-        for route in self.network.routes:  # several routes have scores only with AF, where their SNRs add up
+        for route in self.network.routes:  # several routes have an SNR only with AF, where the SNRs add up
             snrs = self.system.relaying.slot_snrs(route[0].true_gains.values, self._relays(route), powers, others)
             others = snrs[0]
         return snrs

@@ -1,14 +1,22 @@
 """Relay networks in whole runs: refusals, empty cells, merging, users' rules and diversity orders."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import phy
+from phy.link.relaying import PROTOCOLS
+from phy.link.relaying._af import AmplifyAndForward
+from phy.link.relaying._df import DecodeAndForward
+from phy.parts._part import Choice
+from phy.scenario._keys import KEYS
 
 pytestmark = pytest.mark.filterwarnings("ignore::phy.SimulationWarning")
 SMALL = {"subcarriers": 8, "snr_db": 15, "frames": 2000, "workers": 1}
 CLASSIC, COUNTS = {"scheme": "classic"}, ["bit_errors", "frame_errors", "capacity"]
+PLAIN = {"scheme": "ofdm", "allocation": "uniform", "pairing": "index"}
 BY_SUBCARRIER = {"relays": 2, "relay_selection": "per_subcarrier"}
 
 
@@ -35,7 +43,7 @@ def even(g1, g2, active, power):
         ({"relaying": "af_fixed"}, 'selected = 8, allocation = "uniform", pairing = "index"'),
         ({"relaying": "af_fixed", "channel": lambda rng, f, n: rng.normal(size=(f, n))} | CLASSIC, "mean gain"),
         ({"relays": 2, "relay_selection": "all"}, "full-band"),
-        ({"relays": 2, "relay_selection": "per_group"}, "scheme with groups"),
+        ({"relays": 2, "relay_selection": "per_group"}, "scheme with subblocks"),
         (BY_SUBCARRIER, "same subcarrier on both hops"),
         (BY_SUBCARRIER | CLASSIC, "whole activation pattern"),
         (BY_SUBCARRIER | CLASSIC | {"relaying": "af", "frequency_offset": 0.1}, "time domain"),
@@ -98,6 +106,48 @@ def test_a_users_rule_that_restates_ours_gives_the_same_counts():
     rules = ["bulk", by_frame, "per_subcarrier", by_subcarrier]
     counts = phy.simulate(**SMALL, **CLASSIC, relaying="af", relays=3, relay_selection=rules)[COUNTS].to_numpy()
     assert (counts[::2] == counts[1::2]).all() and counts[2, 0] < counts[0, 0]
+
+
+@pytest.mark.parametrize("scheme", [CLASSIC | {"group": 2, "active": 1}, PLAIN | {"subcarriers": 2}])
+def test_outdated_csi_spoils_the_choice_of_the_relay_for_every_scheme(scheme):
+    """One subcarrier's outage is (1 − e^(−2·t))^relays if the best is chosen, and that of one relay if ρ = 0."""
+    keys = SMALL | scheme | {"subcarriers": 2, "snr_db": 10, "measure": "outage", "frames": 20_000}
+    table = phy.simulate(**keys, relays=3, relay_selection="per_subcarrier", csi_correlation=[1, 0])
+    active = 1 if scheme["scheme"] == "classic" else 2
+    one = 1 - np.exp(-2 * active / 10)
+    exact = 1 - (1 - np.array([one**3, one])) ** active
+    assert (abs(table.outage - exact) < 4 * table.outage_se).all()
+
+
+@pytest.mark.parametrize("keys", [{}, {"relays": 2, "relay_selection": "all"}, {"relays": 2, "hops": 1}])
+def test_outdated_csi_has_no_effect_where_nothing_is_selected(keys):
+    assert phy.simulate(**SMALL | CLASSIC | keys, csi_correlation=[1, 0]).csi_correlation.isna().tolist() == [True]
+
+
+@pytest.mark.parametrize("base", [DecodeAndForward, AmplifyAndForward])
+@pytest.mark.parametrize("keys", [PLAIN, {"allocation": "uniform", "measure": "capacity"}])
+def test_a_new_protocol_gets_its_own_capacity_and_no_theory_of_another(base, keys, monkeypatch):
+    @dataclass(frozen=True, kw_only=True)
+    class Mute(base):
+        name = "mute"
+
+        def slot_snrs(self, gains, relays, powers, direct):
+            return [0 * gains]
+
+    for name, value in vars(Choice([*PROTOCOLS, Mute])).items():
+        monkeypatch.setattr(KEYS["relaying"].kind, name, value)
+    row = phy.simulate(**SMALL | keys, relaying="mute").iloc[0]
+    assert (row.capacity, row.outage) == (0, 1)
+    assert row[["ber_theory", "outage_theory", "capacity_theory", "capacity_cutset"]].isna().all()
+
+
+def test_a_legend_does_not_give_a_long_chain_one_relay():
+    table = phy.simulate(**SMALL | CLASSIC | {"snr_db": [5, 10]}, case=[{"hops": 4}, {"relays": 1}, {"relays": 3}])
+    figure = phy.plot(table)
+    texts = [
+        text.get_text() for legend in (*figure.legends, figure.axes[0].get_legend()) if legend for text in legend.texts
+    ]
+    assert texts[:3] == ["4 hops", "two hops, 1 relay", "two hops, 3 relays"]
 
 
 def test_af_ignores_the_second_power_of_a_users_allocation():

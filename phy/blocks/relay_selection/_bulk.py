@@ -11,7 +11,7 @@ from phy.common._arrays import Real
 @dataclass(frozen=True, kw_only=True)
 class Bulk(RelaySelection):
     name, title, mistaken = "bulk", "bulk selection", ("max-min", "best", "opportunistic")
-    ranks_suffice = True
+    reads_only_weakest = True
 
     def priorities(self, candidates: Candidates) -> Real:
         return np.minimum(*candidates.weakest)

@@ -9,7 +9,7 @@ from phy.common._arrays import Real
 @dataclass(frozen=True, kw_only=True)
 class Partial(RelaySelection):
     name, title = "partial", "partial selection"
-    ranks_suffice = True
+    reads_only_weakest = True
 
     def priorities(self, candidates: Candidates) -> Real:
         return candidates.weakest[0]

@@ -1,4 +1,7 @@
-"""Per-subcarrier selection: each subcarrier goes through the relay with the largest min(g1, g2) on it."""
+"""Per-subcarrier selection: each subcarrier goes through the relay with the largest min(g1, g2) on it.
+
+On `iid` with centralized selection, `draw_ranked_gains` draws the winners' gains in place of `priorities`.
+"""
 
 from dataclasses import dataclass
 
@@ -11,7 +14,6 @@ from phy.common._arrays import Real
 @dataclass(frozen=True, kw_only=True)
 class PerSubcarrier(RelaySelection):
     name, title = "per_subcarrier", "per-subcarrier selection"
-    ranks_suffice = True
 
     by_subcarrier: bool = True
 

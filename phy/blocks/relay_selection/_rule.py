@@ -13,7 +13,7 @@ class Candidates(Protocol):
 
     @property
     def gains(self) -> list[Real]:
-        """[hop][frame, relay, N]."""
+        """|h|² with path loss and `source_share`, [hop][frame, relay, N]."""
 
     @property
     def weakest(self) -> list[Real]:
@@ -33,7 +33,7 @@ class RelaySelection(Part):
     """A subclass defines `priorities`."""
 
     chooses: ClassVar[bool] = True  # False if every relay forwards
-    ranks_suffice: ClassVar[bool] = False  # whether it can work on i.i.d. channels of which only the best are drawn
+    reads_only_weakest: ClassVar[bool] = False  # if it never reads `gains`, unused subcarriers need not be drawn
     splits_words: ClassVar[bool] = True  # whether a choice by subcarrier may send one codeword through several relays
 
     by_subcarrier: bool = False  # whether the subcarriers of one frame may take different relays

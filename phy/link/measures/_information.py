@@ -17,6 +17,7 @@ from phy.link._tally import Cells, Sums, Tally, time_slots
 from phy.link._topology import MOST_HOPS
 from phy.link._transmission import Transmission
 from phy.link.measures._measure import Measure
+from phy.link.relaying import PROTOCOLS
 from phy.parts._part import Context
 
 _HOPS = tuple(f"hop{hop + 1}_information" for hop in range(MOST_HOPS))
@@ -33,7 +34,8 @@ class Information(Measure):
         if not system.csi.perfect:
             raise InputError(f'measure = "information" needs csi = "perfect", not "{system.csi.name}"')
         if system.relaying.decodes and not system.is_df_chain:
-            cause = "direct_link = true" if system.topology.direct_link else 'relay_selection = "all"'
+            cause = 'relay_selection = "all"' if system.topology.routes > 1 else f'relaying = "{system.relaying.name}"'
+            cause = "direct_link = true" if system.topology.direct_link else cause
             raise InputError(f'measure = "information" with {cause} needs relaying = "af" or "af_fixed"')
         system.scheme.check_soft('measure = "information"', system.selected)
 
@@ -64,7 +66,7 @@ class Information(Measure):
     @classmethod
     def restore(cls, row: Mapping[str, Any], samples: float) -> dict[str, float]:
         sums = dict.fromkeys(cls.fields, 0.0)
-        if row.get("relaying", "").startswith("af"):
+        if row.get("relaying") in [protocol.name for protocol in PROTOCOLS if not protocol.decodes]:
             return sums | {_HOPS[0]: np.nan} | restored(_COMBINED, row, samples, "information", row["time_slots"])
         for name in _HOPS[: row["hops"]]:
             sums |= restored(name, row, samples)

@@ -1,6 +1,7 @@
 """What a relaying protocol is: the way in which relays turn what they receive into the destination's copy of a frame.
 
-A copy is an `Observation`, z = a·x + CN(0, 1) on each slot. All arrays are [slot, frame].
+A copy is an `Observation`, z = a·x + CN(0, 1) on each slot. Its amplitude a is read as `copy.root`, and is changed by
+`replace(copy, z=…, present=a)`. Where a relay is silent, z and a are 0. All arrays are [slot, frame].
 """
 
 from collections.abc import Callable, Sequence
@@ -55,7 +56,7 @@ class RelayingView:
 
 @dataclass(frozen=True, kw_only=True)
 class Relaying(Part):
-    """A subclass defines `deliver` and `slot_snrs`."""
+    """A subclass defines `deliver` for the error rates, and `slot_snrs` for the capacity and the outage."""
 
     decodes: ClassVar[bool] = True  # whether relays decide, and allocate their own power
 
@@ -73,6 +74,7 @@ class Relaying(Part):
     def slot_snrs(self, gains: Real, relays: Sequence[Relay], powers: list[Real], direct: Real | float) -> list[Real]:
         """Each slot's end-to-end SNR, for the capacity and the outage. Of several such arrays, a frame gets the best.
 
-        `gains` are those of the first hop, `powers` are each hop's, and `direct` is the SNR of the other copies.
+        `gains` are those of the first hop, and `direct` is the SNR of the other copies. `powers` has each hop's, or
+        only the source's unless the protocol `decodes`.
         """
         raise NotImplementedError
