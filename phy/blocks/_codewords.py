@@ -134,7 +134,7 @@ def _of_antennas(y: ArrayLike, h: ArrayLike, transmitters: int) -> tuple[Complex
     if h.shape[-2] != transmitters:
         raise InputError(f"h has the shape {h.shape}, but its last axes must be [{transmitters} antennas, subcarrier]")
     y, h = same_shape(y=y[..., None, :], h=h)
-    return y[..., 0, :], h
+    return y[..., 0, :].copy(), h.copy()  # NumPy warns when a broadcast view reaches a kernel
 
 
 def _search(scheme: Grouped, y: Complex, h: Complex, power: float) -> Int:

@@ -267,3 +267,21 @@ def test_ldpc_corrects_errors_after_every_receiver_with_soft_decisions():
     assert (phy.simulate(**keys).ber > 0.01).all()
     coded = phy.simulate(**keys, code="ldpc", block_frames=64)
     assert (coded.bits == 1280 * 8).all() and not coded.bit_errors.any()
+
+
+def test_codebooks_in_the_shapes_that_matlab_saves_are_not_misread_in_silence(capsys):
+    keys = {"scheme": "codebook", "tx_antennas": 2, "snr_db": 10, "frames": 10}
+    with pytest.warns(phy.SimulationWarning, match="2 words of 4 subcarriers; if its last axis counts the words"):
+        run(**keys, codebook=np.moveaxis(ALAMOUTI, 0, -1))
+    run(**keys, codebook=[ALAMOUTI, np.eye(2)[:, :, None]])
+    assert not capsys.readouterr().err
+    run(**keys, codebook=np.eye(2))
+    assert "if the codebook's columns are the antennas" in capsys.readouterr().err
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_search_over_antennas_takes_one_receive_antenna_without_a_warning():
+    rng = np.random.default_rng(0)
+    bits, h = rng.integers(0, 2, (64, 16)), rng.normal(size=(64, 1, 4, 4, 2)) @ [1, 1j]
+    y = (h * blocks.map_words(bits, "spatial", tx_antennas=4)[:, None]).sum(axis=2)
+    assert (blocks.detect_words(y, h, "spatial", tx_antennas=4) == bits).all()

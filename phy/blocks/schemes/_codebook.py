@@ -126,6 +126,16 @@ class Codebook(Listed):
             context.warn(
                 f"the codebook is read as {len(built.book.words)} words of {built.group} subcarriers; {_TRANSPOSE}"
             )
+        elif built.span > len(built.book.words):
+            context.warn(
+                f"the codebook is read as {len(built.book.words)} words of {built.span} subcarriers; "
+                "if its last axis counts the words, make that the first with np.moveaxis(words, -1, 0)"
+            )
+        if built.book.antennas == 1 and built.span == built.antennas > 1:  # MATLAB cannot save the shape [M, T, 1]
+            context.notify(
+                f"each antenna sends a word of its own on {built.span} subcarriers; if the codebook's columns are "
+                "the antennas, give words[:, :, None], in Python or in a .npy file"
+            )
         return built
 
     @property
