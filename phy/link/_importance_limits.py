@@ -39,6 +39,8 @@ _MOST_TAPS = 10  # with more, errors need a flat response as much as a weak one,
 
 def obstacle_in_keys(plan: Plan) -> str | None:
     """The first key that is not covered, as the user would write it."""
+    if plan.matrix_cause:
+        return plan.matrix_cause
     detector = plan.detector
     covered: dict[str, tuple[Part | None, bool]] = {
         "measure": (plan.measure, not isinstance(plan.measure, OwnPart)),

@@ -28,8 +28,6 @@ def check_matrix_keys(plan: Plan) -> None:
     }
     if other := next((key for key, is_set in others.items() if is_set), None):
         raise InputError(f"{cause} works over one hop or a chain of DF relays, and not with {other}")
-    if plan.estimator.weighted:
-        raise InputError(f'estimator = "importance" does not cover {cause}; use estimator = "plain"')
     if plan.tx_antennas > 1 and plan.channel.name == "awgn":
         raise InputError(f'{cause} needs fading, since on channel = "awgn" a receiver cannot tell the antennas apart')
     if plan.versus is not None:

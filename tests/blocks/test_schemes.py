@@ -224,7 +224,7 @@ def test_interleaving_gives_a_group_every_gth_subcarrier(rng):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: blocks.map_words([0, 1, 1]), "6 for each group"),
+        (lambda: blocks.map_words([0, 1, 1]), "6 for each subblock"),
         (lambda: blocks.map_words([0, 1, 2, 0, 0, 0]), "0s and 1s"),
         (lambda: blocks.detect_words(np.ones(6), 1), "group = 4 does not divide"),
         (lambda: blocks.detect_words([1, 1, np.nan, 1], 1), "finite"),
@@ -232,7 +232,7 @@ def test_interleaving_gives_a_group_every_gth_subcarrier(rng):
         (lambda: phy.codebook("adaptive"), "not one of classic"),
         (lambda: phy.codebook(activ=1), "did you mean 'active'"),
         (lambda: phy.codebook(group=[4, 8]), "whole number"),
-        (lambda: phy.codebook("dual_mode", modulation="16qam"), "2\\^18 words"),
+        (lambda: phy.codebook("dual_mode", modulation="16qam"), "2\\^18 codewords"),
     ],
 )
 def test_the_blocks_refuse_by_name(call, message):

@@ -285,3 +285,14 @@ def test_the_search_over_antennas_takes_one_receive_antenna_without_a_warning():
     bits, h = rng.integers(0, 2, (64, 16)), rng.normal(size=(64, 1, 4, 4, 2)) @ [1, 1j]
     y = (h * blocks.map_words(bits, "spatial", tx_antennas=4)[:, None]).sum(axis=2)
     assert (blocks.detect_words(y, h, "spatial", tx_antennas=4) == bits).all()
+
+
+@pytest.mark.parametrize("keys", [{"tx_antennas": 2}, {"waveform": "afdm"}, {"equalizer": "zf"}, {}])
+def test_importance_sampling_is_advised_only_where_it_is_not_refused(keys, capsys):
+    assert one(scheme="classic", snr_db=90, frames=5, **keys).bit_errors == 0
+    assert ("importance" in capsys.readouterr().err) == (not keys)
+
+
+def test_the_legend_says_that_one_tap_is_maximum_likelihood_over_several_antennas():
+    table = run(**PLAIN, tx_antennas=2, rx_antennas=2, equalizer=["one_tap", "zf"], snr_db=[5, 10], frames=50)
+    assert "one-tap ML receiver" in phy.plot(table).axes[0].get_legend_handles_labels()[1]

@@ -157,7 +157,7 @@ def test_any_value_is_taken_or_refused_by_name(key, value):
 @pytest.mark.filterwarnings("ignore:.*effective")
 def test_bundled_scenarios_run(name):
     table = phy.simulate(name, frames=20, workers=1)
-    assert (table.capacity.fillna(table.ber_high) > 0).all()
+    assert (table.capacity.fillna(table.ber_high).fillna(table.outage_high) > 0).all()
 
 
 WITHOUT_EXTRAS = """

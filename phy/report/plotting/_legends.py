@@ -72,6 +72,8 @@ def _phrase(key: str, value: Any, rows: Sequence[Row]) -> str:
     """The fading of `iid` is Rayleigh only where no other key changes it, and a longer chain has not "1 relay"."""
     if key == "relays" and all((row.get("hops") or 0) > 2 for row in rows):
         return ""
+    if (key, value) == ("equalizer", "one_tap") and all((row.get("tx_antennas") or 1) > 1 for row in rows):
+        return "one-tap ML receiver"  # it searches over all antennas, unlike the linear equalizers beside it
     rayleigh = not any(is_set(other, row.get(other)) for row in rows for other in ("k_factor_db", "nakagami_m"))
     return "i.i.d. Rayleigh fading" if (key, value) == ("channel", "iid") and rayleigh else phrase(key, value)
 
