@@ -39,7 +39,7 @@ class AcrossAntennas(ActivationScheme):
 
 @dataclass(frozen=True, kw_only=True)
 class Spatial(AcrossAntennas, Classic):
-    name, title, spellings, mistaken = "spatial", "SM", ("spatial modulation",), ("sm",)
+    name, title, spellings, mistaken = "spatial", "SM", ("spatial modulation",), ("sm", "gsm", "generalised sm")
 
 
 @dataclass(frozen=True, kw_only=True)
