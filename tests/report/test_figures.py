@@ -110,6 +110,8 @@ def test_every_row_is_on_one_curve_and_no_two_curves_have_one_name(keys):
 def test_rates_are_for_each_time_slot_where_those_differ():
     names = legend(phy.plot(simulate(scheme="classic", case=[{"hops": 1, "active": 1}, {"hops": 2}], snr_db=[0, 5])))
     assert [name.split(", ")[-1] for name in names[:2]] == ["1 bit/s/Hz", "0.75 bit/s/Hz"]
+    chains = legend(phy.plot(simulate(scheme="classic", hops=[2, 3], snr_db=[0, 5])))
+    assert chains == ["two hops, 0.75 bit/s/Hz", "3 hops, 0.5 bit/s/Hz"]
 
 
 def test_more_than_four_union_bounds_are_drawn_only_on_request():

@@ -87,14 +87,13 @@ def _joined(phrases: Sequence[str]) -> str:
 def with_rates(rows: Sequence[Row], keys: Sequence[str]) -> list[Row]:
     """With each row's bits a subcarrier as `<rate>`, if the curves are of schemes that differ in them.
 
-    Where the curves also differ in their time slots, it is the rate for each time slot, which `<unit>` then says.
+    Where the curves differ in their time slots, it is the rate for each time slot, which `<unit>` then says.
     """
     sent = [row for row in rows if row.get("bits") and row.get("frames") and row.get("subcarriers")]
-    if not set(keys) & set(_SCHEME_KEYS) or not sent:
-        return list(rows)
-
     time_slots = {id(row): row.get("time_slots") or row.get("hops") or 1 for row in sent}
     per_slot = len(set(time_slots.values())) > 1
+    if not (sent and (per_slot or set(keys) & set(_SCHEME_KEYS))):
+        return list(rows)
 
     def rate(group: Sequence[Row]) -> float:
         uses = (row["frames"] * used_subcarriers(row) * (time_slots[id(row)] if per_slot else 1) for row in group)
