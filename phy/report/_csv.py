@@ -11,22 +11,13 @@ from typing import Any
 from phy.common._errors import InputError
 from phy.common._files import read_text, replacing
 from phy.common._text import shown
-from phy.report._table import COLUMNS, FORMAT, RESULT_COLUMNS, WHOLE_COLUMNS, Row, all_columns, cell_text, declared
+from phy.link._results import COUNTS
+from phy.report._table import COLUMNS, FORMAT, RESULT_COLUMNS, TEXT_FACTS, Row, all_columns, cell_text, declared
 from phy.scenario._keys import DEFAULTS, OWN_KEYS, TEXT_KEYS, WHOLE_KEYS, parse
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")  # text that a spreadsheet would run gets an apostrophe in front
-_TEXT = (
-    *TEXT_KEYS,
-    *OWN_KEYS,
-    "parameters",
-    "own_columns",
-    "stop",
-    "power_from",
-    "fingerprint",
-    "behaviour",
-    "version",
-)
-_WHOLE = (*WHOLE_COLUMNS, *WHOLE_KEYS)
+_TEXT = (*TEXT_KEYS, *OWN_KEYS, *TEXT_FACTS, "waveform")  # a matrix as a waveform is named by its digest
+_WHOLE = (*COUNTS, *WHOLE_KEYS)
 
 
 def write_results(path: Path, rows: Sequence[Row]) -> None:

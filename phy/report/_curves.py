@@ -11,13 +11,12 @@ from phy.common._text import shown, suggestion
 from phy.link._outputs import Outputs
 from phy.link._statistics import Z95, rate_interval
 from phy.report._differences import is_number
-from phy.report._table import COLUMNS, Row, declared, key_columns
+from phy.report._table import COLUMNS, TEXT_FACTS, Row, declared, key_columns
 
 _BOUNDED = ("ber", "ser", "fer", "outage")  # with columns for the ends of their intervals
 _SHARES = (*_BOUNDED, "hop1_ber", "index_ber", "bler", "starved", "papr_exceeded")  # counted in frames
 _ENDS = tuple(f"{column}_{end}" for column in _BOUNDED for end in ("low", "high"))
 PROBABILITIES = (*_SHARES, *_ENDS, "ber_theory", "ber_bound", "outage_theory")
-_NO_NUMBERS = ("stop", "fingerprint", "behaviour", "format", "version", "power_from", "parameters", "own_columns")
 
 
 class Curve(NamedTuple):
@@ -36,7 +35,7 @@ def column_name(spelling: Any, argument: str, rows: Sequence[Row] = ()) -> str:
     if not isinstance(spelling, str):
         raise InputError(f"{argument} = {shown(spelling)}, but it must be the name of a column")
     own = [name for name in {name: 0 for row in rows for name in row} if isinstance(name, str) and name not in COLUMNS]
-    left_out = (*_NO_NUMBERS, *(key for key in key_columns(rows) if argument != "x" and key != "snr_db"))
+    left_out = (*TEXT_FACTS, "format", *(key for key in key_columns(rows) if argument != "x" and key != "snr_db"))
     choices = [name for name in (*COLUMNS, *own) if name not in left_out]
     for name in (spelling, spelling.strip().lower(), spelling.strip().lower().replace("-", "_")):
         if name in choices:

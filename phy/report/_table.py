@@ -37,7 +37,7 @@ _RELEASED = (
 COLUMNS = tuple(dict.fromkeys((*_RELEASED, *KEYS, *FACTS, *THEORY, *_results.COLUMNS, "behaviour")))
 KEY_COLUMNS = tuple(column for column in COLUMNS if column in KEYS and column not in ("frames", "ebn0_db"))
 RESULT_COLUMNS = tuple(column for column in COLUMNS if column in (*_results.COLUMNS, *THEORY))
-WHOLE_COLUMNS = _results.COUNTS
+TEXT_FACTS = ("stop", "fingerprint", "behaviour", "version", "power_from", "parameters", "own_columns")
 _GIVEN = (*KEYS, *FACTS, *THEORY, "stop", "fingerprint", "behaviour")
 
 

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -40,3 +41,12 @@ def test_a_weighted_rate_is_at_most_one_and_merges_without_that_limit(cli):
     (merged,) = pd.read_csv(Path("all.csv")).itertuples()
     assert merged.weighted_fer / merged.frames == pytest.approx(unlimited.mean(), rel=1e-12)
     assert merged.fer == pytest.approx(min(1, unlimited.mean()), rel=1e-12)
+
+
+def test_results_with_a_matrix_as_the_waveform_add_up(cli):
+    keys = {"scheme": "classic", "subcarriers": 4, "waveform": [np.eye(4), np.eye(4)[::-1]], "snr_db": 5, "frames": 50}
+    first, second = (phy.simulate(**keys, seed=seed, workers=1, out=f"{seed}.csv") for seed in (0, 1))
+    assert cli("merge", "0.csv", "1.csv", "--out", "all.csv")[0] == 0
+    merged = pd.read_csv("all.csv")
+    assert list(merged.waveform) == list(first.waveform)
+    assert list(merged.bit_errors) == list(first.bit_errors + second.bit_errors)
