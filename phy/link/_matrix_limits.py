@@ -40,7 +40,7 @@ def build_matrix(plan: Plan, context: Context, radio: Radio, scheme: Scheme[Any]
     waveform = plan.waveform.build(WaveformView(scheme.subcarriers, plan.impaired("doppler")), context)
     equalizer = plan.equalizer
     if waveform.name != "ofdm" and not equalizer.knows_ici:
-        if context.given.get("equalizer"):
+        if context.given.get("equalizer") == "one_tap" and plan.measure.receives:
             raise InputError('equalizer = "one_tap" needs waveform = "ofdm"; use "mmse", "zf" or "joint"')
         equalizer = Mmse()
     model = MatrixModel(waveform, equalizer, offset if equalizer.knows_ici else 0.0)

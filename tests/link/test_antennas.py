@@ -251,6 +251,12 @@ def test_refusals(keys, message):
         run(**keys, snr_db=10)
 
 
+def test_an_equalizer_has_no_effect_on_the_papr(capsys):
+    keys = {"scheme": "classic", "waveform": "otfs", "measure": "papr", "snr_db": 10, "frames": 100}
+    assert list(run(**keys, equalizer=["mmse", "one_tap"]).papr_db) == list(run(**keys).papr_db)
+    assert "equalizer has no effect" in capsys.readouterr().err
+
+
 def test_dataset_and_record_refuse(refused, folder):
     with pytest.raises(ValueError, match="tx_antennas"):
         phy.dataset(**TWO, snr_db=10)
