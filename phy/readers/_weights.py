@@ -26,9 +26,9 @@ class Weights:
 
     def check(self, keys: Mapping[str, Any]) -> str | None:
         """Refuse a point with another S, and say if its SNR is new to the network."""
-        if keys["selected"] != self.selected:
+        if (selected := keys.get("selected", '"auto"')) != self.selected:
             raise InputError(
-                f"{self.path}: these weights were made for selected = {self.selected}, not {keys['selected']}; "
+                f"{self.path}: these weights were made for selected = {self.selected}, not {selected}; "
                 "train others with `ofdm-im train --set selected=…`"
             )
         low, high = self.snr_db

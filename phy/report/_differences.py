@@ -20,7 +20,7 @@ _FOLLOWERS = ("cyclic_prefix", "file2", "variable", "axis", "selected", *_WAVEFO
 # At their defaults these do nothing, like a key that is 0 or false.
 _IDLE_KEYS = (
     "detector", "domain", "code", "estimator", "patterns", "normalize", "holds", "rx_antennas", "csi_correlation",
-    "relaying", "relays", "relay_selection", "nakagami_m",
+    "relaying", "relays", "relay_selection", "nakagami_m", "tx_antennas", "waveform", "equalizer",
 )  # fmt: skip
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import phy
+from phy.report._compare import RESULTS
 
 
 @pytest.fixture(autouse=True)
@@ -36,6 +37,18 @@ def test_results(cli):
 def test_weights():
     table = phy.simulate(measure="capacity", allocation=["learned", "joint"], weights="weights.npz", snr_db=-10)
     assert table.capacity[0] > 0.99 * table.capacity[1]
+
+
+def test_weights_need_a_number_for_selected():
+    with pytest.raises(phy.InputError, match='made for selected = 4, not "auto"'):
+        phy.simulate(allocation="learned", weights="weights.npz", selected="auto", snr_db=0)
+
+
+def test_later_keys_at_their_defaults_do_not_tell_curves_apart():
+    phy.simulate(scheme="dual_mode", subcarriers=8, snr_db=[0, 10], frames=100, workers=1, out="new.csv")
+    with pytest.warns(phy.SimulationWarning):  # most of these curves never reach the level
+        columns = set(phy.compare(["results/sample.csv", "new.csv"], ber=0.1).columns)
+    assert "scheme" in columns and columns <= {*pd.read_csv("results/sample.csv"), *RESULTS}
 
 
 def test_a_recording(cli):
