@@ -95,7 +95,9 @@ def compare(
     found = _compare.compare(rows, column, level)
     cells = [
         [
-            f"{value:.2f}" if name in _compare.RESULTS and value is not None else cell(row, name)
+            f"{value:.2f}"
+            if name in _compare.RESULTS + _compare.EBN0_INTERVAL and value is not None
+            else cell(row, name)
             for name, value in row.items()
         ]
         for row in found

@@ -57,6 +57,7 @@ def build_system(plan: Plan, context: Context) -> System:
         matrix=matrix,
     )
     plan.measure.check(system, context)
+    _mention_pairing(system, context)
     check_memory(system)
     context.cells["frames"] = -(-plan.frames // system.block) * system.block
     return system
@@ -127,6 +128,16 @@ def _radio(plan: Plan, context: Context) -> Radio:
     for impairment in plan.impairments:
         radio = impairment.build(view, context, radio)
     return radio
+
+
+def _mention_pairing(system: System, context: Context) -> None:
+    """`ofdm` on all subcarriers looks like the usual baseline, but by default its relay reorders them, which gains."""
+    reorders = system.selected == system.subcarriers and not system.full_band
+    if reorders and "allocation" in context.given and not {"pairing", "selection"} & context.given.keys():
+        context.notify(
+            'with scheme = "ofdm" the relay pairs the subcarriers of the hops by rank, best with best; '
+            'for plain OFDM, add pairing = "index"'
+        )
 
 
 def _selected(plan: Plan, context: Context, scheme: Scheme[Any]) -> int | None:

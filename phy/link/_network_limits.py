@@ -91,9 +91,10 @@ def _check_by_subcarrier(plan: Plan, system: System) -> None:
     if system.relaying.decodes and system.code:
         raise InputError(f'with {what} no DF relay hears a whole codeword; use code = "none", or relaying = "af"')
     if system.relaying.decodes and rule.splits_words and plan.measure.receives and plan.scheme.name != "ofdm":
+        whole = "bulk" if plan.scheme.selects else "per_group"
         raise InputError(
             f"with {what} no DF relay hears a whole activation pattern of {written('scheme', plan.scheme)}; use "
-            'relaying = "af", scheme = "ofdm" or measure = "capacity"'
+            f'relay_selection = "{whole}", relaying = "af" or measure = "outage"'
         )
 
 

@@ -68,7 +68,7 @@ _EQUALIZED = When('a measure other than "papr"', lambda plan: plan.measure.recei
 _PER_BIT = When('measure = "link" or ebn0_db', lambda plan: plan.measure.sends or plan.ebn0_db is not None)
 _PREFIXED = When('measure = "link" or charge_prefix', lambda plan: plan.measure.sends or plan.charge_prefix)
 _MODULATED = When(
-    'a scheme other than "codebook", and bits to modulate, ebn0_db or allocation = "min_ber"',
+    'a scheme other than "codebook"; capacity and outage depend on it only through ebn0_db or allocation = "min_ber"',
     lambda plan: (
         plan.scheme.modulated
         and (

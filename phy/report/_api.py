@@ -104,14 +104,19 @@ def _draw(
 
 
 def compare(table: Tables, **level: float) -> pd.DataFrame:
-    """The power at which each curve of a table, or of a results file, reaches one level, such as `ber=1e-4`.
+    """The SNR at which each curve reaches a level, such as `ber=1e-4`, and its gain in dB over the first curve.
 
-    A row has the keys that tell the curves apart, `snr_db` with its 95% interval `snr_db_low` to `snr_db_high`,
-    `ebn0_db`, and `gain_db`: how much less this curve needs than the first, in Eb/N0 if that was given, else in SNR.
-    `slope` is the decades that the curve falls in 10 dB there. The table may be anyone's curve, or a list of them.
+    `table` is a table of results, a CSV file, a curve from elsewhere, or a list of these. Each curve gets a row with
+    the keys that tell it from the others, and with these columns:
 
-    Between the two points around the level, decibels are linear in the logarithm of an error rate, or in any other
-    column itself. Nothing is extrapolated or read from a point without errors: such a curve has NaN, and warns.
+    - `snr_db` and `ebn0_db` say where it reaches the level. `snr_db_low` and `snr_db_high` bound a 95% interval.
+    - `gain_db` is how many dB less it needs than the first curve.
+    - `slope` is the number of decades that it falls in 10 dB there.
+
+    If the run was given `ebn0_db`, the gain is in Eb/N0, and `ebn0_db_low` and `ebn0_db_high` are added.
+
+    The crossing is interpolated between two points, on a logarithmic axis for error rates. Nothing is extrapolated,
+    and points without errors are not used. A curve that then has no crossing gets NaN, with a warning.
 
     >>> from phy import simulate
     >>> table = simulate(snr_db=range(-10, 11), allocation="uniform", hops=[2, 1], measure="capacity")

@@ -21,6 +21,7 @@ from phy.report._table import Row, cell_text
 from phy.scenario._keys import POWER_KEYS
 
 RESULTS = ("snr_db", "snr_db_low", "snr_db_high", "ebn0_db", "gain_db", "slope")
+EBN0_INTERVAL = ("ebn0_db_low", "ebn0_db_high")  # these follow where the curves are compared in Eb/N0
 _MOST_WARNINGS = 8
 
 
@@ -38,9 +39,10 @@ def compare(rows: Sequence[Row], spelling: str, level: Any) -> list[Row]:
     rows, keys = _told_apart(rows, power)
     found: list[Row] = []
     remarks = []
+    results = RESULTS + EBN0_INTERVAL if power == "ebn0_db" else RESULTS
     for combination, points in grouped(rows, keys).items():
         reading, remark = _read(points, power, column, level)
-        found.append(dict(zip(keys, combination)) | dict.fromkeys(RESULTS) | reading)
+        found.append(dict(zip(keys, combination)) | {name: reading.get(name) for name in results})
         if remark:
             name = ", ".join(
                 f"{key} = {cell_text(value)}" for key, value in zip(keys, combination) if value is not None
@@ -91,7 +93,7 @@ def _read(rows: Sequence[Row], power: str, column: str, level: float) -> tuple[R
         why = why_no_theory(rows, column)
         return {}, f"{column} is empty; {why}" if why else f"it has no {column}"
     probability = is_probability(column, points)
-    data, snr_db = curve(points, power, column), numbers(points, "snr_db")
+    data = curve(points, power, column)
 
     def above(values: Real) -> Real:
         """NaN where no error was seen."""
@@ -111,13 +113,12 @@ def _read(rows: Sequence[Row], power: str, column: str, level: float) -> tuple[R
     # The interval ends where the level leaves the band, on each side. A point without errors has no band to go by.
     edges = np.concatenate([_crossings(above(edge) + 0 * above(data.y)) for edge in (data.low, data.high)])
     before, after = edges[edges <= place], edges[edges >= place]
-    reading = {
-        "snr_db": at(place, snr_db),
-        "snr_db_low": at(before.max(), snr_db) if len(before) else None,
-        "snr_db_high": at(after.min(), snr_db) if len(after) else None,
-        "ebn0_db": at(place, numbers(points, "ebn0_db")),
-        "slope": _slope(data, place),
-    }
+    reading: Row = {"slope": _slope(data, place)}
+    for key in POWER_KEYS:
+        decibels = numbers(points, key)
+        reading[key] = at(place, decibels)
+        reading[f"{key}_low"] = at(before.max(), decibels) if len(before) else None
+        reading[f"{key}_high"] = at(after.min(), decibels) if len(after) else None
     if len(places) > 1:
         return reading, f"{column} crosses {level:g} {len(places)} times, and the first is taken"
     if not (len(before) and len(after)) and np.isfinite(data.high).any():

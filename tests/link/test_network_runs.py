@@ -202,3 +202,18 @@ def test_the_public_blocks_give_the_textbook_snr_of_af_with_a_direct_link(rng):
     direct, first, second = power * abs(np.array([h0, h1, h2])) ** 2
     assert power * size**2 == pytest.approx(direct + first * second / (first + second + 1))
     assert np.var(z - size * x) == pytest.approx(1, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("keys", "told"),
+    [
+        ({}, True),
+        ({"pairing": "index"}, False),
+        ({"pairing": "rank"}, False),
+        ({"hops": 1}, False),
+        ({"selected": 4}, False),
+    ],
+)
+def test_a_baseline_that_is_not_plain_ofdm_says_so(keys, told, capsys):
+    phy.simulate(**SMALL, **keys, scheme="ofdm", allocation="uniform")
+    assert ('for plain OFDM, add pairing = "index"' in capsys.readouterr().err) == told

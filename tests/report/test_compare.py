@@ -38,6 +38,12 @@ def test_the_gain_is_in_ebn0_where_that_was_given():
     assert phy.compare(table.assign(power_from="ebn0_db"), ber=1e-3).gain_db.tolist() == pytest.approx([0, 1])
 
 
+def test_the_interval_is_in_ebn0_too_where_that_was_given():
+    found, band = phy.compare(falling(0, rate_db=3, power_from="ebn0_db"), ber=1e-3), 10 * np.log10(2)
+    assert list(found.columns) == [*RESULTS, "ebn0_db_low", "ebn0_db_high"]
+    assert found.iloc[0, -2:].tolist() == pytest.approx([17 - band, 17 + band])
+
+
 def test_a_capacity_is_interpolated_itself_and_its_interval_is_in_order():
     table = pd.DataFrame({"snr_db": [0, 10, 20], "capacity": [1, 2, 6], "capacity_se": 0.1})
     half = 1.959964 * 0.1 / 0.4
