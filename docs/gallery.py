@@ -37,7 +37,7 @@ def entry(name: str) -> str:
     comment = " ".join(line.removeprefix("# ") for line in text.splitlines() if line.startswith("# "))
     title, caption = tomllib.loads(text)["title"], re.split(r"(?<=\.) (?=[A-Z`])", comment)[0]
     return (
-        f"### {title}\n\n{textwrap.fill(caption, 125)}\n\n"
+        f"### {title}\n\n{textwrap.fill(caption, 125, break_on_hyphens=False)}\n\n"
         f"Run `ofdm-im run {name}`, or read [{name}.toml](../scenarios/{name}.toml).\n\n"
         f"![{title}](gallery/{name}.png)\n"
     )
