@@ -147,7 +147,11 @@ def test_a_legend_does_not_give_a_long_chain_one_relay():
     texts = [
         text.get_text() for legend in (*figure.legends, figure.axes[0].get_legend()) if legend for text in legend.texts
     ]
-    assert texts[:3] == ["4 hops", "two hops, 1 relay", "two hops, 3 relays"]
+    assert texts[:3] == [
+        "4 hops, 0.375 bit/s/Hz",
+        "two hops, 1 relay, 0.75 bit/s/Hz",
+        "two hops, 3 relays, 0.75 bit/s/Hz",
+    ]
 
 
 def test_af_ignores_the_second_power_of_a_users_allocation():

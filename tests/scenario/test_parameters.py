@@ -198,7 +198,7 @@ def test_named_codebooks(folder):
         ({"colour": 1}, "'colour'; see docs/keys.md$"),
         ({"modulation": "32qam"}, "256qam$"),
         ({"channel": "CDL"}, 'with channel = "tdl"$'),
-        ({"scheme": "OTFS"}, 'did you mean waveform = "otfs"'),
+        ({"scheme": "OTFS"}, 'the key waveform chooses .*"otfs"'),
         ({"detector": "zf"}, 'did you mean equalizer = "zf"'),
         ({"experiment": "ris"}, "as an experiment; for a function of your own, pass the function itself"),
         ({"csi": "nice"}, "noisy$"),
