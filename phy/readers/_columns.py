@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from phy.common._errors import InputError
-from phy.common._text import shown
+from phy.common._text import listed, shown
 from phy.readers._names import IMAGINARY, PARTS, PHASE, REAL, paired, tokens, without_partner, words
 from phy.readers._pivot import SUBCARRIER, names_position, pivot
 from phy.readers._stored import Array, Shape, Stored, rises_evenly
@@ -145,10 +145,8 @@ def _by_lines(table: Table, columns: list[int], measured: bool) -> list[Stored]:
             turn = "; if each line is a subcarrier, add axis = 0" * (len(members) > 3)
             doubts.append(f"column {members.pop(0) + 1} is left out, because it rises like a time or a frequency{turn}")
     left = sorted({*range(table.values.shape[1])} - {c for members in families.values() for c in members})
-    listed = ", ".join(
-        shown(table.headings[c]) if table.headings and table.headings[c] else str(c + 1) for c in left[:6]
-    )
-    remarks = [f"column{'s' * (len(left) > 1)} {listed}{', …' * (len(left) > 6)} left out"] if left else []
+    names = (shown(table.headings[c]) if table.headings and table.headings[c] else str(c + 1) for c in left)
+    remarks = [f"column{'s' * (len(left) > 1)} {listed(names, 6)} left out"] if left else []
     table = replace(table, remarks=(*table.remarks, *remarks), doubts=(*table.doubts, *doubts))
     arrays, lines = [], np.arange(len(table.values))
     for name, members in families.items():

@@ -10,7 +10,7 @@ import numpy as np
 
 from phy.blocks.channels._file import Snapshots
 from phy.blocks.channels._given import GivenArrays
-from phy.blocks.channels._model import SUBCARRIERS
+from phy.blocks.channels._model import SPACING_KHZ, SUBCARRIERS
 from phy.common._arrays import Int
 from phy.common._errors import InputError
 from phy.readers._anomaly_warnings import alarms, axis_alarms, tap_alarms
@@ -42,7 +42,7 @@ class ChannelFiles:
         subcarriers: int | None = None,
         holds: str | None = None,
         exclude: str | None = "",
-        spacing_khz: float = 30.0,
+        spacing_khz: float = SPACING_KHZ,
     ) -> Snapshots:
         """None leaves a key to the file. `holds` is then "response", with a warning if it looks like something else."""
         exclude = exclude or ""

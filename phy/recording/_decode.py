@@ -18,6 +18,7 @@ from phy.common._text import shown
 from phy.link._modem import Modem
 from phy.link._plan import FACTS
 from phy.parts._part import keys_of
+from phy.readers._exclusion import spans
 from phy.readers._stored import decoding
 from phy.recording._packets import PACKET_BYTES, find_packets, packet_count
 from phy.recording._reader import Recording, open_recording, stated_rate
@@ -62,7 +63,7 @@ def decode(folder: Path, out: Path, say: Callable[[str], None], named: Mapping[s
         elif received.frames < manifest["frames"]:
             cause = f" (the recording ends after {received.frames} of {manifest['frames']} frames)"
         raise RunError(
-            f"{len(damaged)} of {count} packets are damaged{cause}: {_ranges(damaged)}. "
+            f"{len(damaged)} of {count} packets are damaged{cause}: {spans(damaged).replace(' ', ', ')}. "
             f"{out} has zeros in their place; packet k begins at byte {PACKET_BYTES}·k"
         )
     if zlib.crc32(payload) != manifest["crc32"]:
@@ -173,9 +174,3 @@ def _read_channels(path: Path, shape: tuple[int, ...], frames: slice) -> Complex
     if channels.shape != shape or channels.dtype.kind != "c" or not np.isfinite(channels[frames]).all():
         raise InputError(f"{path} must hold finite complex responses [frame, hop, N] = {list(shape)}")
     return np.array(channels[frames])
-
-
-def _ranges(numbers: list[int]) -> str:
-    """1, 4-6, 9."""
-    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)
-    return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)

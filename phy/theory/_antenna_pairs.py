@@ -5,30 +5,24 @@ covariance is K times Σ_t δ_t·δ_tᴴ, entry by entry. That n × n matrix has
 has a T × T block for each subcarrier.
 """
 
+from functools import partial
+
 import numpy as np
 
 from phy.common._arrays import Complex, Int, Real
-from phy.common._errors import InputError
 from phy.common._heartbeat import heartbeat
 from phy.kernels._jit import kernel
-from phy.theory._pairs import MOST_WORDS, ROUNDING, Pairs, merge_row, new_table
+from phy.theory._pairs import ROUNDING, Pairs, collected, merge_row
 
-_MOST_VALUES, _PIECE = 2**26, 2**18
+_PIECE = 2**18
 
 
 def antenna_pairs(words: Complex, covariance: Complex) -> Pairs:
     """The eigenvalues for each kind of pair."""
-    count, _, size = words.shape
-    if count > MOST_WORDS:
-        raise InputError(f"codebook has {count} codewords, but the sums over all pairs take at most {MOST_WORDS}")
     rows, columns = np.nonzero(np.abs(covariance) > ROUNDING * np.abs(covariance).max())
-    room = min(count * (count - 1) // 2, _MOST_VALUES // len(rows))
-    entries, weights = np.empty((room + 1, len(rows))), np.empty(room + 1)  # only what is written takes memory
-    ones = np.bitwise_count(np.arange(count))
-    used = _collect(words.swapaxes(1, 2).copy(), rows.copy(), columns.copy(), ones, entries, weights, *new_table())
-    if used > room:
-        raise InputError(f"{count} codewords on {size} subcarriers have too many distinct differences to sum over")
-    entries, weights = entries[:used], weights[:used] * (2 / (count * (count.bit_length() - 1)))
+    collect = partial(_collect, words.swapaxes(1, 2).copy(), rows.copy(), columns.copy())
+    entries, weights = collected(words, len(rows), collect)
+    used, size = len(entries), words.shape[2]
     if (rows == columns).all():
         return Pairs(entries * covariance[rows, rows].real, weights)
     values, step = np.empty((used, size)), max(1, _PIECE // size**2)

@@ -1,5 +1,7 @@
 """Pairs of codewords. An error from one to the other depends only on |x_i − x_j|² on each subcarrier."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,15 +25,21 @@ class Pairs(NamedTuple):
 
 
 def pairs_of(words: Complex) -> Pairs:
-    count, size = words.shape
+    return collected(words, words.shape[1], partial(_collect, np.array(words)))
+
+
+def collected(words: Complex, width: int, collect: Callable[..., int]) -> Pairs:
+    """Rows of `width` values, which a kernel fills with `merge_row`, given an empty hash table of keys and rows."""
+    count, size = len(words), words.shape[-1]
     if count > MOST_WORDS:
         raise InputError(f"codebook has {count} codewords, but the sums over all pairs take at most {MOST_WORDS}")
-    room = min(count * (count - 1) // 2, _MOST_VALUES // size)
-    values, weights = np.empty((room + 1, size)), np.empty(room + 1)  # only what is written takes memory
-    used = _collect(np.array(words), np.bitwise_count(np.arange(count)), values, weights, *new_table())
+    room = min(count * (count - 1) // 2, _MOST_VALUES // width)
+    values, weights = np.empty((room + 1, width)), np.empty(room + 1)  # only what is written takes memory
+    keys, rows = np.zeros(_PLACES, np.uint64), np.full(_PLACES, -1, np.int32)
+    used = collect(np.bitwise_count(np.arange(count)), values, weights, keys, rows)
     if used > room:
         raise InputError(f"{count} codewords on {size} subcarriers have too many distinct differences to sum over")
-    values.resize((used, size), refcheck=False)
+    values.resize((used, width), refcheck=False)
     return Pairs(values, weights[:used] * (2 / (count * (count.bit_length() - 1))))
 
 
@@ -53,11 +61,6 @@ def through(pairs: Pairs, covariance: Complex) -> Pairs:
         found = np.linalg.eigvalsh((factor.conj().T * pairs.values[start : start + step, None]) @ factor)
         values[start : start + step] = np.where(found > ROUNDING * found[:, -1:], found, 0.0)
     return Pairs(values, pairs.weights)
-
-
-def new_table() -> tuple[Int, Int]:
-    """The hash table of `merge_row`: each place's key and row."""
-    return np.zeros(_PLACES, np.uint64), np.full(_PLACES, -1, np.int32)
 
 
 @inline

@@ -13,10 +13,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from phy.blocks.channels._channel import Channel
 from phy.blocks.channels._given import ChannelSource, GivenArrays
-from phy.blocks.channels._model import ChannelModel, ChannelPart, ChannelView
+from phy.blocks.channels._model import ChannelModel, ChannelPart, ChannelView, spacing_key
 from phy.common._arrays import Complex, Int, Real, check_whole, checked_array
 from phy.common._errors import InputError
-from phy.parts._kinds import Flag, Location, Number, OneOf, Text, Whole
+from phy.parts._kinds import Flag, Location, OneOf, Text, Whole
 from phy.parts._part import Context, When, WhenLink, key
 
 
@@ -85,14 +85,7 @@ class Measured(ChannelPart):
         OneOf({"response": "responses", "taps": "taps", "db": "decibels", "paths": "paths"}),
         "What the file holds: frequency responses, taps, amplitudes in dB, or the gains and delays of paths.",
     )
-    spacing_khz: float = key(
-        30.0,
-        Number(1e-3, 1e6),
-        "The subcarrier spacing. It also sets a recording's sample rate.",
-        label="subcarrier spacing",
-        unit="kHz",
-        when=When('for a file, holds = "paths"', lambda part: part.holds == "paths"),
-    )
+    spacing_khz: float = spacing_key(When('for a file, holds = "paths"', lambda part: part.holds == "paths"))
     exclude: str | None = key(
         None, _Bins(), "The guard or DC subcarriers to leave out. It is one value, and never a sweep.", label="excluded"
     )

@@ -4,15 +4,24 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from phy.blocks.channels._channel import Channel
 from phy.common._arrays import Complex, Real
 from phy.common._errors import InputError
-from phy.parts._part import Context, Part
+from phy.parts._kinds import Number
+from phy.parts._part import Context, Part, When, key
 
 SUBCARRIERS = 128  # unless a file or a model has its own
+SPACING_KHZ = 30.0
+
+
+def spacing_key(when: When | None = None) -> Any:
+    """The key `spacing_khz`, of the channels whose paths have delays in seconds."""
+    text = "The subcarrier spacing. It also sets a recording's sample rate."
+    return key(SPACING_KHZ, Number(1e-3, 1e6), text, label="subcarrier spacing", unit="kHz", when=when)
 
 
 class ChannelModel(ABC):

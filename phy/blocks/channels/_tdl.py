@@ -13,7 +13,7 @@ import numpy as np
 from phy.blocks._ofdm import Signal, ofdm_modulate
 from phy.blocks.channels._channel import Channel
 from phy.blocks.channels._fading import Fading
-from phy.blocks.channels._model import ChannelModel, ChannelPart, ChannelView
+from phy.blocks.channels._model import ChannelModel, ChannelPart, ChannelView, spacing_key
 from phy.blocks.channels._tdl_profiles import PROFILES, Profile
 from phy.common._arrays import Complex, Int, Real
 from phy.common._errors import InputError
@@ -32,9 +32,7 @@ class Tdl(ChannelPart):
     delay_spread_ns: float = key(
         100.0, Number(0, 1e6), "The RMS delay spread, in nanoseconds.", label="delay spread", unit="ns"
     )
-    spacing_khz: float = key(
-        30.0, Number(1e-3, 1e6), "it also sets a recording's sample rate", label="subcarrier spacing", unit="kHz"
-    )
+    spacing_khz: float = spacing_key()
 
     def model(self, subcarriers: int, gain_db: float, context: Context) -> ChannelModel:
         profile = PROFILES[self.tdl_profile]

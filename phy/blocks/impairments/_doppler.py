@@ -1,9 +1,7 @@
 """Motion within a frame, which causes inter-carrier interference (ICI). h(n) comes from the paths' means over it."""
 
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import dataclass
 
-from phy.blocks.channels._model import ChannelModel
 from phy.blocks.impairments._impairment import Impairment, ImpairmentView, Radio
 from phy.blocks.impairments._jakes import MovingChannel
 from phy.blocks.impairments._motion import MOST_DOPPLER
@@ -37,9 +35,4 @@ class Doppler(Impairment):
         return radio
 
     def change(self, radio: Radio) -> Radio:
-        return replace(radio, models=tuple(_moving(model, self.doppler, self.doppler_model) for model in radio.models))
-
-
-@lru_cache(maxsize=16)  # shared by the points of a sweep
-def _moving(model: ChannelModel, doppler: float, kind: str) -> ChannelModel:
-    return (MovingChannel if kind == "jakes" else OneRayChannel)(model, doppler)
+        return radio.with_models(MovingChannel if self.doppler_model == "jakes" else OneRayChannel, self.doppler)

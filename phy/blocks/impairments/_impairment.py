@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from functools import lru_cache
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -31,6 +32,15 @@ class Radio:
     def memory(self) -> int:
         """The prefix that suffices."""
         return max(model.taps for model in self.models) - 1
+
+    def with_models(self, kind: Callable[[ChannelModel, Any], ChannelModel], value: Any) -> "Radio":
+        """The radio with `kind(model, value)` in place of each link's model."""
+        return replace(self, models=tuple(_shared(kind, model, value) for model in self.models))
+
+
+@lru_cache(maxsize=48)  # by the points of a sweep
+def _shared(kind: Callable[[ChannelModel, Any], ChannelModel], model: ChannelModel, value: Any) -> ChannelModel:
+    return kind(model, value)
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -37,7 +36,7 @@ class Nakagami(Impairment):
                 f"nakagami_m = {self.nakagami_m:g} cannot be combined with k_factor_db, doppler or csi_correlation, "
                 "which are defined for Gaussian paths"
             )
-        return replace(radio, models=tuple(_shared(model, self.nakagami_m) for model in radio.models))
+        return radio.with_models(NakagamiChannel, self.nakagami_m)
 
 
 class NakagamiChannel(ChannelModel):
@@ -64,6 +63,3 @@ class NakagamiChannel(ChannelModel):
 
     def modes(self) -> tuple[Real, Complex | None]:
         return self._rayleigh.modes()
-
-
-_shared = lru_cache(maxsize=16)(NakagamiChannel)  # by the points of a sweep

@@ -1,8 +1,7 @@
 """A line of sight: K/(K + 1) of the mean gain is a fixed, real part of the first tap."""
 
 import math
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import dataclass
 
 from phy.blocks.channels._fading import Reshaped
 from phy.blocks.channels._model import ChannelModel
@@ -30,7 +29,7 @@ class Rician(Impairment):
     )
 
     def change(self, radio: Radio) -> Radio:
-        return replace(radio, models=tuple(_shared(model, self.k_factor_db) for model in radio.models))
+        return radio.with_models(RicianChannel, self.k_factor_db)
 
 
 class RicianChannel(Reshaped):
@@ -51,6 +50,3 @@ class RicianChannel(Reshaped):
             raise InputError("model must be an IidChannel or a MultipathChannel; add motion after the line of sight")
         k = 10 ** (k_factor_db / 10)
         self._powers, self._sight = self._powers / (k + 1), math.sqrt(self.mean_gain * k / (k + 1))
-
-
-_shared = lru_cache(maxsize=16)(RicianChannel)  # by the points of a sweep

@@ -66,14 +66,14 @@ class ActivationScheme(Grouped):
             )
 
     def check_llrs(self, what: str) -> None:
-        self.check_patterns_listed(what, self.combinations.bits)
+        self.check_patterns_listed(what, self.choices.bits)
 
     @property
     def fields(self) -> Fields:
-        return Fields(self.combinations.bits, self.active, self.constellation.bits)
+        return Fields(self.choices.bits, self.active, self.constellation.bits)
 
     @cached_property
-    def combinations(self) -> Patterns:
+    def choices(self) -> Patterns:
         """Mode 1 on the chosen subcarriers, and 0 on the others."""
         if self.patterns == "lexicographic":
             every = Combinations(self.group, self.active)

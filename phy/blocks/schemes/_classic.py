@@ -7,7 +7,6 @@ import numpy as np
 from phy.blocks.schemes._activation import ActivationScheme
 from phy.blocks.schemes._grouped import Groups
 from phy.blocks.schemes._modes import OFF
-from phy.blocks.schemes._patterns import Patterns
 from phy.blocks.schemes._subcarrier_wise import SubcarrierWise
 from phy.common._arrays import Bool, Complex, Int
 from phy.kernels._jit import kernel
@@ -20,10 +19,6 @@ class Classic(ActivationScheme, SubcarrierWise):
 
     def constellations(self) -> list[Complex]:
         return [OFF, self.constellation.points]
-
-    @property
-    def choices(self) -> Patterns:
-        return self.combinations
 
     def pattern(self, frames: Groups) -> Bool:
         return self.choices.modes(frames.index).view(bool)

@@ -11,7 +11,6 @@ import numpy as np
 from phy.blocks._constellation import Constellation
 from phy.blocks.schemes._activation import ActivationScheme
 from phy.blocks.schemes._grouped import Fields
-from phy.blocks.schemes._patterns import Patterns
 from phy.blocks.schemes._subcarrier_wise import SubcarrierWise
 from phy.common._arrays import Complex
 
@@ -24,12 +23,8 @@ class DualMode(ActivationScheme, SubcarrierWise):
         return [_second(self.constellation), self.constellation.points]
 
     @property
-    def choices(self) -> Patterns:
-        return self.combinations
-
-    @property
     def fields(self) -> Fields:
-        return Fields(self.combinations.bits, self.group, self.constellation.bits)
+        return Fields(self.choices.bits, self.group, self.constellation.bits)
 
 
 def _second(first: Constellation) -> Complex:

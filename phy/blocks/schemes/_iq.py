@@ -12,7 +12,6 @@ from phy.blocks.detection._hypotheses import Observation
 from phy.blocks.schemes._activation import ActivationScheme
 from phy.blocks.schemes._grouped import Fields, Groups
 from phy.blocks.schemes._modes import OFF
-from phy.blocks.schemes._patterns import Patterns
 from phy.blocks.schemes._subcarrier_wise import SubcarrierWise
 from phy.common._arrays import Complex, Real
 from phy.common._errors import InputError
@@ -31,12 +30,8 @@ class Iq(ActivationScheme, SubcarrierWise):
         return [OFF, self.constellation.axis.astype(complex)]
 
     @property
-    def choices(self) -> Patterns:
-        return self.combinations
-
-    @property
     def fields(self) -> Fields:
-        return Fields(self.combinations.bits, self.active, self.constellation.bits // 2, parts=2)
+        return Fields(self.choices.bits, self.active, self.constellation.bits // 2, parts=2)
 
     def sent(self, frames: Groups, amplitude: float) -> Complex:
         parts = super().sent(frames, amplitude).reshape(-1, 2, self.group, frames.index.shape[1])

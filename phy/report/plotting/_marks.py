@@ -42,7 +42,7 @@ class Pen:
 
     def __init__(self, plan: FigurePlan, earlier: Sequence[Line2D], errors: str) -> None:
         names = [str(line.get_label()) for line in earlier]
-        self._sheet, self._errors = plan, errors
+        self._plan, self._errors = plan, errors
         used = [line.get_marker() for line in earlier]
         self._markers = [marker for marker in _MARKERS if marker not in used] or list(_MARKERS)
         self._styles = 1 + max((trace.style for trace in plan.traces), default=0)
@@ -64,7 +64,7 @@ class Pen:
             self._curve(panel, trace, log, marking)
         if ratio:
             look: Look = {"color": _GREY, "linewidth": 0.6 * self._width}
-            panel.axhline(1, zorder=1.8, **look, label=self._note(panel, self._sheet.baseline, look))
+            panel.axhline(1, zorder=1.8, **look, label=self._note(panel, self._plan.baseline, look))
         for trace in traces:
             self._theory(panel, trace)
         unseen = [trace for trace in traces if log and ((trace.data.y == 0) & (trace.data.high > 0)).any()]
@@ -75,7 +75,7 @@ class Pen:
 
     def legend(self) -> list[tuple[str, Line2D]]:
         """The entries, once all panels are drawn."""
-        plan, looks = self._sheet, []
+        plan, looks = self._plan, []
         if plan.factors:
             for colour, text in plan.factors[0].items():
                 level = all(_is_level(trace) for trace in plan.traces if trace.colour == colour)
