@@ -112,7 +112,7 @@ def test_it_is_empty_where_it_does_not_hold(keys):
 
 def test_too_many_unlike_pairs_leave_it_empty_and_say_so(rng, monkeypatch):
     monkeypatch.setattr(_pairs, "_MOST_VALUES", 1000)
-    with pytest.warns(phy.SimulationWarning, match="too many unlike pairs"):
+    with pytest.warns(phy.SimulationWarning, match="too many distinct differences"):
         table = phy.simulate(**POINT | {"scheme": ["classic", "codebook"]}, codebook=gaussian(rng, 64, 4))
     assert table.ber_bound.isna().tolist() == [False, True]
 
