@@ -25,8 +25,13 @@ from phy.common._arrays import without_tensors
 
 THIS_PROCESS = uuid.uuid4().hex
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes, range, np.generic, np.dtype, np.ufunc)
-_OF_CLASSES = ("__module__", "__doc__", "__dict__", "__weakref__", "__firstlineno__", "__slotnames__", "_abc_impl")
+_OF_CLASSES = (
+    *("__module__", "__doc__", "__dict__", "__weakref__", "__firstlineno__", "__slotnames__", "_abc_impl"),
+    "__classdictcell__",  # Python 3.14 leaves it in a NamedTuple
+    *(f"__pydantic_{name}__" for name in ("core_schema", "validator", "serializer", "decorators")),  # hold an address
+)
 _ANNOTATIONS = ("__annotate_func__", "__annotations_cache__")  # since Python 3.14, they reach all of `_OF_CLASSES`
+_UNSTABLE_IF_ANNOTATED = {"__dict__", "__weakref__", "_abc_impl", "_fields"}  # the last is a NamedTuple's
 _SEEDED = "NumPy's global random state, which np.random.seed has set (a distribution from scipy.stats holds it)"
 # A public function counts by the name that its module had in version 0.2, so that saved runs keep their fingerprints.
 _RELEASED_MODULES = {
@@ -115,7 +120,7 @@ def _pieces(thing: Any) -> Iterator[Any]:
         yield thing.__qualname__
         if thing.__module__ == "__main__" or not _is_installed(sys.modules.get(thing.__module__)):
             names = [name for name in vars(thing) if name not in _OF_CLASSES and not name.startswith("__dataclass")]
-            if vars(thing).get("__annotate_func__") and {"__dict__", "__weakref__", "_abc_impl"} & set(vars(thing)):
+            if vars(thing).get("__annotate_func__") and _UNSTABLE_IF_ANNOTATED & set(vars(thing)):
                 names = [name for name in names if name not in _ANNOTATIONS]
             yield from (thing.__bases__, [(name, vars(thing)[name]) for name in names])
     else:

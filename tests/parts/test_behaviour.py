@@ -222,14 +222,19 @@ def test_a_process_whose_copy_differs_is_not_used(monkeypatch):
 
 
 STABLE = """
-import dataclasses, numpy as np
+import dataclasses, typing, numpy as np, pydantic
 from scipy.stats import nakagami
 from phy.parts._digest import digest_of
 archive, frozen = np.load("w.npz"), nakagami(2)
 @dataclasses.dataclass
 class Rule:
     share: float = 1.0
-for thing in (lambda: nakagami, lambda: frozen, lambda: archive["w"], Rule()):
+class Pair(typing.NamedTuple):
+    share: float = 1.0
+class Model(pydantic.BaseModel):
+    share: float = float(archive["w"])
+    check = pydantic.field_validator("share")(lambda share: share)
+for thing in (lambda: nakagami, lambda: frozen, lambda: archive["w"], Rule(), lambda: Pair(), lambda: Model()):
     print(digest_of(thing))
 """
 
@@ -240,7 +245,7 @@ def test_digests_of_distributions_archives_and_dataclasses_are_the_same_in_every
         np.savez("w.npz", w=weight)
         runs.append(subprocess.check_output([sys.executable, "-c", STABLE], text=True).splitlines())
     assert runs[0] == runs[1] and all("unstable=(), fragile=()" in line for line in runs[0])
-    assert [first == last for first, last in zip(runs[0], runs[2])] == [True, True, False, True]
+    assert [first == last for first, last in zip(runs[0], runs[2])] == [True, True, False, True, True, False]
 
 
 @pytest.mark.parametrize(
