@@ -47,8 +47,8 @@ def without_tensors(value: Any) -> Any:
         tensor = getattr(tensor, method)() if hasattr(tensor, method) else tensor
     try:
         return tensor.numpy()
-    except TypeError:  # bfloat16, which NumPy lacks
-        return tensor.float().numpy()
+    except TypeError:  # bfloat16 and complex32, which NumPy lacks
+        return (tensor.cfloat() if tensor.is_complex() else tensor.float()).numpy()
 
 
 def checked_gains(gains: ArrayLike, name: str = "gains") -> Real:

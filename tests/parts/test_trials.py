@@ -117,6 +117,13 @@ def tensor(request):
     return lambda values: torch.tensor(np.conj(np.asarray(values) * 1.0), requires_grad=True).conj()
 
 
+@pytest.mark.filterwarnings("ignore:ComplexHalf")
+def test_tensors_of_types_that_numpy_lacks_keep_their_values():
+    torch = pytest.importorskip("torch")
+    for words, dtype in (([[1, 1j], [1j, -1]], torch.complex32), ([[1, 1], [1, -1]], torch.bfloat16)):
+        assert np.allclose(phy.codebook(torch.tensor(words).to(dtype)), phy.codebook(np.array(words)))
+
+
 def test_tensors_with_gradients_give_what_arrays_give(tensor):
     def counts(wrap):
         own = {
