@@ -13,6 +13,7 @@ from phy.scenario._keys import POWER_KEYS
 _MOST_LINES = 72  # unless there are more curves than that
 _RUNNING = ("frame_errors", "effective_errors", "ber")
 _SENT = ("frame_errors", "bit_errors", "effective_errors", "ber", "ber_low", "ber_high", "ber_theory", "ber_bound")
+_OF_BLOCKS = {"frame_errors": "block_errors", "fer": "bler"}
 _OUTAGE = ("effective_errors", "outage", "outage_low", "outage_high", "outage_theory")
 _MEANS = ("information", "papr_db", "capacity_ratio", "ber_ratio")
 
@@ -49,6 +50,8 @@ def main_columns(rows: Sequence[Row], keys: Sequence[str], running: bool = False
         results += filled(*(column for mean in _MEANS for column in (mean, f"{mean}_se")), "papr_exceeded")
         results = [*(column for column in results if column not in own), *own]
         results += ["stop"] if any(row.get("stop") != "frames" for row in rows) else []
+    if all(row.get("blocks") is not None for row in rows):  # the frames of a code block fail together
+        results = [_OF_BLOCKS.get(column, column) for column in results]
     return [*(key for key in keys if key not in POWER_KEYS), power_key(rows), "frames", *results]
 
 

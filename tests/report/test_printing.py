@@ -31,6 +31,14 @@ def test_a_table_prints_what_varies_and_the_results(table):
     assert "mine" in repr(table.assign(mine=1)) and "ber_high" in repr(table.set_index("scheme"))
 
 
+def test_a_coded_table_counts_blocks(table):
+    uncoded = as_rows(table)
+    coded = [row | {"blocks": 10, "block_errors": 3, "bler": 0.3} for row in uncoded]
+    shown = dict(zip(*(line.split() for line in lines(coded)[:2])))
+    assert (shown["block_errors"], shown["bler"]) == ("3", "3.00e-01") and not {"frame_errors", "fer"} & set(shown)
+    assert {"frame_errors", "fer"} <= set(lines(coded + uncoded)[0].split())
+
+
 def test_what_is_no_whole_table_prints_as_usual(table):
     plain = pd.DataFrame(table)
     for change in (

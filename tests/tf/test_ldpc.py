@@ -57,6 +57,11 @@ def test_the_size_that_a_refusal_names_suits_both_codewords(rate, block_frames, 
         build(int(re.search(r"block_frames = (\d+) works", str(error))[1]))
 
 
+def test_a_frame_that_is_longer_than_any_codeword_is_refused_as_that():
+    with pytest.raises(phy.InputError, match=r"the codeword carries .* less than one frame\); use fewer subcarriers"):
+        make_ldpc(0.9, 256, 256 * 12288, "word")
+
+
 def test_the_floor_that_puncturing_leaves_is_announced():
     keys = {"channel": "awgn", "snr_db": 100, "hops": 1, "subcarriers": 8, "workers": 1}
     with pytest.warns(phy.SimulationWarning, match="even without noise") as caught:

@@ -122,13 +122,15 @@ def make_ldpc(
         fault = f"too short for the 5G LDPC encoder ({_SHORTEST} or more, so at least {enough} frames)"
     elif k > longest:
         fitting = math.floor(longest * block_frames / (rate * n))
-        fault = f"too long for the 5G LDPC encoder (up to {longest} at this rate, so at most {fitting} frames)"
+        most = f"so at most {fitting} frames" if fitting else "which is less than one frame"
+        fault = f"too long for the 5G LDPC encoder (up to {longest} at this rate, {most})"
     elif not _decodable(graph := lift(base_graphs, k, n)):
         fault = f"and its {n - k} parity bits are too few to decode it even without noise at code_rate = {rate:g}"
     else:
         return LdpcCode(graph)
     better, verb = _suitable(rate, block_frames, n, level, width), "use" if level == "word" else "select"
+    codeword = "codeword" if level == "word" else f"{level} bits' codeword"
     raise UnsuitableBlock(
-        f"with block_frames = {block_frames} the {level} bits' codeword carries {k} information bits, {fault}; "
+        f"with block_frames = {block_frames} the {codeword} carries {k} information bits, {fault}; "
         + (f"block_frames = {better} works" if better else f"{verb} fewer subcarriers")
     )
