@@ -62,6 +62,29 @@ def test_a_frame_that_is_longer_than_any_codeword_is_refused_as_that():
         make_ldpc(0.9, 256, 256 * 12288, "word")
 
 
+@pytest.mark.filterwarnings("ignore::phy.SimulationWarning")
+@pytest.mark.parametrize(
+    ("keys", "mismatched"),
+    [
+        ({}, False),
+        ({"csi": "ls"}, False),
+        ({"doppler": 0.2, "frequency_offset": 0.1, "equalizer": "mmse"}, False),
+        ({"frequency_offset": 0.1, "code": "none"}, False),
+        ({"csi": "noisy"}, True),
+        ({"frequency_offset": 0.1}, True),
+        ({"doppler": 0.2}, True),
+        ({"cyclic_prefix": 2}, True),
+        ({"backoff_db": 3, "equalizer": "mmse"}, True),
+        ({"impairment": lambda rng, samples: samples, "equalizer": "mmse"}, True),
+    ],
+)
+def test_llrs_that_leave_out_a_disturbance_are_announced(keys, mismatched):
+    link = {"scheme": "classic", "subcarriers": 16, "channel": "multipath", "code": "ldpc", "snr_db": 60}
+    notices = []
+    Builder(notices.append).points(load(None, link | keys))
+    assert any("rise again at high SNR" in notice for notice in notices) == mismatched
+
+
 def test_the_floor_that_puncturing_leaves_is_announced():
     keys = {"channel": "awgn", "snr_db": 100, "hops": 1, "subcarriers": 8, "workers": 1}
     with pytest.warns(phy.SimulationWarning, match="even without noise") as caught:

@@ -17,10 +17,12 @@ from phy.link._statistics import (
     relative_width,
     restored,
 )
+from phy.link._system import System
 from phy.link._tally import Cells, Sums, Tally, time_slots
 from phy.link._transmission import Transmission
 from phy.link.measures._measure import Measure
 from phy.link.measures._symbol_errors import SymbolErrors
+from phy.parts._part import Context
 
 _SUMS = (
     "bits", "bits_sq", "bit_errors", "bit_errors_sq", "errors_times_bits", "index_bit_errors", "failed",
@@ -56,6 +58,13 @@ class Errors(Measure):
     receives = sends = True
     fields = (*_SUMS, "index_bits", "hop1_bit_errors")
     columns, whole = (*_COUNTS, *_RATES, "ebn0_db", "fer_low", "fer_high", "spectral_efficiency"), _COUNTS
+
+    def check(self, system: System, context: Context) -> None:
+        if system.code is not None and _llrs_are_mismatched(system):
+            context.notify(
+                "the LLRs account only for the noise, not for interference, distortion or CSI errors, "
+                "so the coded error rates can rise again at high SNR"
+            )
 
     def run(self, transmission: Transmission, tally: Tally) -> None:
         system, (at_relay, at_end) = transmission.system, errors_of(transmission)
@@ -123,3 +132,11 @@ def _sums(lengths: Int, errors: Int, index_errors: Int) -> tuple[float, ...]:
         good += intact
         good_sq += intact * intact
     return bits, bits_sq, wrong, wrong_sq, product, wrong_index, failed, good, good_sq
+
+
+def _llrs_are_mismatched(system: System) -> bool:
+    """Whether the receiver is unaware of a disturbance that does not shrink as the SNR grows."""
+    radio, csi = system.radio, system.csi
+    one_tap = system.matrix is None or system.matrix.equalizer.name == "one_tap"
+    interferes = one_tap and (radio.distorts or system.prefix < radio.memory)
+    return bool(interferes or radio.transmit or radio.last_stage or not (csi.perfect or csi.uses_power))

@@ -25,7 +25,7 @@ class Measure(Part, ColumnSet):
     outputs: Outputs = Outputs()  # the columns that a user's function returns
 
     def check(self, system: System, context: Context) -> None:
-        """Refuse a system that it cannot measure."""
+        """Refuse a system that it cannot measure, or say what its results leave out."""
 
     def run(self, transmission: Transmission, tally: Tally) -> None:
         """Add the frames of a transmission."""
