@@ -61,7 +61,7 @@ def public(module: str) -> Iterator[tuple[str, ...]]:
         bare = [
             parameter.replace(annotation=parameter.empty)
             for parameter in parameters.parameters.values()
-            if parameter.name not in ("self", "kwargs")
+            if parameter.name not in ("self", "args", "kwargs")
         ]
         summary = " ".join(inspect.getdoc(thing).split("\n\n")[0].split())
         yield f"`{name}{inspect.Signature(bare)}`", re.sub(r"([|*])", r"\\\1", summary)

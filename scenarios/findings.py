@@ -154,7 +154,7 @@ def impairments() -> None:
     """The same energy for each bit; QPSK on one hop of 64 subcarriers with 8 taps."""
     link = {"channel": "multipath", "subcarriers": 64, "hops": 1, "allocation": "uniform", "ebn0_db": 25}
     cases = [{"selected": [4, 16]}, {"csi_correlation": 0}, {"scheme": ["classic", "ofdm"]}]
-    names = ["best 4", "best 16", "4 chosen blindly", "classic (4, 2)", "textbook OFDM"]
+    names = ["best 4", "best 16", "4 chosen blindly", "classic (4, 2)", "plain OFDM"]
     sweeps = {
         "doppler": [0.05, 0.1, 0.2, 0.3, 0.5, 1],
         "frequency_offset": [0.05, 0.1, 0.15, 0.2, 0.3, 0.4],

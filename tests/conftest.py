@@ -1,5 +1,6 @@
 import importlib.util
 import os
+import signal
 import sys
 
 import pytest
@@ -7,6 +8,7 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job would ignore it
 os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
 
 # CI installs every extra, so there a missing one is a failure and no skip.

@@ -3,7 +3,6 @@
 import functools
 import inspect
 import math
-import types
 from collections.abc import Collection
 from typing import Any
 
@@ -29,19 +28,12 @@ def parameters_of(thing: Any, taken: int) -> dict[str, Any]:
 
 
 def without_defaults(thing: Any, names: Collection[str]) -> Any:
-    """The same object for the functions and partials that differ only in these parameters. It is only for digests."""
-    if isinstance(thing, functools.partial):
-        keywords = {name: value for name, value in thing.keywords.items() if name not in names}
-        inner = without_defaults(thing.func, names)
-        return (inner, thing.args, keywords) if thing.args or keywords else inner
-    if not isinstance(thing, types.FunctionType):
+    """The same object for the partials of one function that differ only in these parameters. It is only for digests."""
+    if not isinstance(thing, functools.partial):
         return thing
-    code = thing.__code__
-    defaults = dict(zip(code.co_varnames[: code.co_argcount][::-1], (thing.__defaults__ or ())[::-1]))
-    bare = types.FunctionType(code, thing.__globals__, closure=thing.__closure__)
-    bare.__kwdefaults__ = {k: v for k, v in (defaults | (thing.__kwdefaults__ or {})).items() if k not in names}
-    vars(bare).update(vars(thing))
-    return bare
+    keywords = {name: value for name, value in thing.keywords.items() if name not in names}
+    inner = without_defaults(thing.func, names)
+    return (inner, thing.args, keywords) if thing.args or keywords else inner
 
 
 class _AnyNumber(Kind):

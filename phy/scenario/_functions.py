@@ -108,7 +108,7 @@ class Functions:
         return len(alike) - 1
 
     def _number(self, own: Own, parameters: Mapping[str, Any]) -> int:
-        """Functions of one name are numbered from 1, unless they differ only in parameters that the rows show."""
+        """Functions of one name are numbered from 1, unless they are partials whose parameters the rows show."""
         function, shown = own.function, tuple(name for name in parameters if name in own.defaults)
         if (function, shown) not in self._families:
             family = digest_of(without_defaults(own.thing, shown)) if shown else function.digest

@@ -122,7 +122,7 @@ def with_value(value):
         (np.zeros((4, 4)), "all zero"),
         (np.eye(8, 8), "width of 8 does not divide subcarriers = 12"),
         (np.arange(2.0**17)[:, None], "too large"),
-        (np.ones((2, 2, 2)), r"\[word, subcarrier\]"),
+        (np.ones((2, 2, 2, 2)), r"\[word, subcarrier\]"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -141,7 +141,7 @@ def test_a_bad_codebook_is_refused_with_its_cause(folder, words, cause):
         ({"scheme": "codebook", "codebook": "absent.npy"}, "no such file"),
         ({"scheme": "iq", "modulation": "8psk"}, "QPSK or QAM"),
         ({"scheme": "coordinate_interleaved", "active": 3}, "must be even"),
-        ({"scheme": "spread", "modulation": "256qam"}, r"2\^18 words"),
+        ({"scheme": "spread", "modulation": "256qam"}, r"2\^18 codewords"),
         ({"scheme": "multi_mode", "group": 16}, "at most 8"),
         ({"scheme": "dual_mode", "detector": "greedy"}, 'needs scheme = "classic"'),
         ({"patterns": "1100 0110 0011"}, "power of two"),

@@ -221,7 +221,11 @@ def test_weighted_estimates_far_down_with_a_union_bound():
     figure = phy.plot(table)
     figure.savefig(io.BytesIO())
     bound = marked(figure, "union bound")
-    assert list(bound.get_ydata()) == list(3 * ber) and bound.is_dashed() and legend(figure) == ["union bound"]
+    assert (
+        list(bound.get_ydata()) == list(3 * ber)
+        and bound.is_dashed()
+        and legend(figure) == ["simulated", "union bound"]
+    )
     assert bound.get_linewidth() < figure.axes[0].lines[0].get_linewidth() and 0 < figure.axes[0].get_ylim()[0] < 1e-300
     assert band(phy.plot(table, y="fer"), 10) == pytest.approx([0.804e-100, 1.196e-100], rel=1e-3, abs=0)
     assert not any(len(path.vertices) for path in phy.plot(table, y="hop1_ber").axes[0].collections[0].get_paths())

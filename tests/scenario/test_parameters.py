@@ -81,7 +81,8 @@ def test_functions_that_differ_in_a_default_are_told_apart_by_it():
     assert set(partials.channel) == {"nakagami"} and legend(phy.plot(partials))[:3] == ["m = 0.5", "m = 1", "m = 2"]
     swept = phy.simulate(**KEYS, channel=nakagami, m=[0.5, 1, 2])
     lambdas = phy.simulate(**KEYS, channel=[lambda rng, f, n, m=m: nakagami(rng, f, n, m) for m in (0.5, 1, 2)])
-    assert set(lambdas.channel) == {"<lambda>"} and partials.bit_errors.nunique() == 6
+    assert lambdas.channel.nunique() == 3 and partials.bit_errors.nunique() == 6  # 0.2 numbered them too
+    assert curves(phy.plot(lambdas, x="m")) == [[0.5, 1, 2]] * 2
     for table in (swept, lambdas):
         assert table[["m", "bit_errors"]].equals(partials[["m", "bit_errors"]])
     others = phy.simulate(**KEYS, channel=[lambda rng, f, n, m=1: nakagami(rng, f, n, m), lambda *a, m=2: nakagami(*a)])

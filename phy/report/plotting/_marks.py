@@ -84,6 +84,8 @@ class Pen:
         elif plan.named:
             firsts = {(trace.colour, trace.style): trace for trace in plan.traces}
             looks = [(trace.name, self._look(*place, _is_level(trace))) for place, trace in firsts.items()]
+        elif self._notes.keys() & {EXACT, UNION_BOUND}:  # one curve, which needs a name only beside its theory
+            looks = [("simulated", self._look(0, 0))]
         return [(text, Line2D([], [], **look)) for text, look in (*looks, *self._notes.items())]
 
     def _look(self, colour: int, style: int, level: bool = False, ink: str | None = None) -> Look:
