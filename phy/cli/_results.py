@@ -80,6 +80,7 @@ def compare(
 ) -> None:
     """Print the SNR at which each curve reaches a level, and its gain in dB over the first."""
     from phy.report import _compare
+    from phy.report._csv import write_results
     from phy.report._differences import power_key
     from phy.report._outside import read_all
     from phy.report._summary import aligned, cell
@@ -106,7 +107,7 @@ def compare(
     heading = f"At {column.strip()} = {level.strip()}; gain_db is the {unit} saved against the first curve"
     print(printable("\n".join([heading, *aligned([list(found[0]), *cells])])))
     if out is not None:
-        _compare.write(out, found)
+        write_results(out, found, list(found[0]))
         tell(f"wrote {out}")
 
 

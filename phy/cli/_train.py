@@ -36,7 +36,7 @@ def train(source: str | None, assignments: Sequence[str], objective: str, steps:
     if first["scheme"] != "adaptive" or first["selected"] == "auto" or not points[0].system.knows_channels:
         raise InputError('train needs scheme = "adaptive", perfect CSI that is not outdated, and a number for selected')
     protect([*input_files(points), *([Path(source)] if source else [])], out)
-    if cause := points[0].system.beyond_one_relay:
+    if cause := points[0].plan.beyond_one_relay:
         raise InputError(f"train works on one hop, or on two hops with one DF relay, so it cannot take {cause}")
     prepare_outputs(out.parent, out.name)
 

@@ -68,3 +68,9 @@ def shown(value: Any) -> str:
     """A value, short enough for a message."""
     text = repr(value.item() if getattr(value, "shape", None) == () else value)
     return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def written(key: str, value: Any) -> str:
+    """A key with a number, a boolean, text or a part as its value, as a scenario has it."""
+    text = str(value).lower().removesuffix(".0") if isinstance(value, int | float) else f'"{value}"'
+    return f"{key} = {text}"

@@ -57,7 +57,7 @@ def build_system(plan: Plan, context: Context) -> System:
         matrix=matrix,
     )
     plan.measure.check(system, context)
-    _mention_pairing(system, context)
+    _mention_pairing(plan, system, context)
     check_memory(system)
     context.cells["frames"] = -(-plan.frames // system.block) * system.block
     return system
@@ -130,9 +130,9 @@ def _radio(plan: Plan, context: Context) -> Radio:
     return radio
 
 
-def _mention_pairing(system: System, context: Context) -> None:
+def _mention_pairing(plan: Plan, system: System, context: Context) -> None:
     """`ofdm` on all subcarriers looks like the usual baseline, but by default its relay reorders them, which gains."""
-    reorders = system.selected == system.subcarriers and not system.full_band
+    reorders = system.selected == system.subcarriers and not plan.is_full_band(system.subcarriers)
     if reorders and "allocation" in context.given and not {"pairing", "selection"} & context.given.keys():
         context.notify(
             'with scheme = "ofdm" the relay pairs the subcarriers of the hops by rank, best with best; '

@@ -20,13 +20,12 @@ from phy.blocks.detection._decide import EXACT_SLOTS
 from phy.blocks.detectors._detector import Ml
 from phy.blocks.schemes._grouped import Grouped
 from phy.common._errors import InputError
-from phy.link._network_limits import written
 from phy.link._plan import Plan
 from phy.link._system import Setting, System
 from phy.link.importance._codewords import MOST_BITS
 from phy.link.importance._order_statistics import MOST_COUPLED, MOST_SEPARATE, hides_slots, is_slotwise
 from phy.link.importance._subcarrier_wise import biases_subcarriers
-from phy.parts._part import OwnPart, Part
+from phy.parts._part import OwnPart
 
 # Any other rule may starve a slot on channels that the biased densities hardly ever draw, as a trained network does.
 _ALLOCATIONS = ("uniform", "waterfilling", "equal_snr", "joint", "min_ber")
@@ -39,35 +38,27 @@ _MOST_TAPS = 10  # with more, errors need a flat response as much as a weak one,
 
 def obstacle_in_keys(plan: Plan) -> str | None:
     """The first key that is not covered, as the user would write it."""
-    if plan.matrix_cause:
-        return plan.matrix_cause
-    detector = plan.detector
-    covered: dict[str, tuple[Part | None, bool]] = {
-        "measure": (plan.measure, not isinstance(plan.measure, OwnPart)),
-        "versus": (plan.versus, plan.versus is None),
-        "code": (plan.code, not plan.code.coded),
-        "csi": (plan.csi, plan.csi.perfect),
-        "detector": (detector, type(detector) is Ml or (detector.exact and not plan.scheme.varies)),
-        "selection": (plan.selection, not isinstance(plan.selection, OwnPart)),
-        "allocation": (plan.allocation, plan.allocation.name in _ALLOCATIONS),
-        "channel": (plan.channel, plan.channel.name in ("iid", "awgn", "multipath")),
+    covered = {
+        "measure": not isinstance(plan.measure, OwnPart),
+        "versus": plan.versus is None,
+        "code": not plan.code.coded,
+        "csi": plan.csi.perfect,
+        "detector": type(plan.detector) is Ml or (plan.detector.exact and not plan.scheme.varies),
+        "selection": not isinstance(plan.selection, OwnPart),
+        "allocation": plan.allocation.name in _ALLOCATIONS,
+        "channel": plan.channel.name in ("iid", "awgn", "multipath"),
+        "selected": plan.selected != "auto",
+        "domain": plan.domain != "time",
     }
-    for key, (part, is_covered) in covered.items():
-        if part is not None and not is_covered:
-            return written(key, part)
-    if plan.selected == "auto":
-        return 'selected = "auto"'
-    if plan.domain == "time":
-        return 'domain = "time"'
-    return next((str(each) for each in plan.impairments if each.acts), None)
+    others = [plan.written(key) for key, is_covered in covered.items() if not is_covered]
+    others += [str(each) for each in plan.impairments if each.acts]
+    return plan.matrix_cause or next(iter(others), plan.beyond_one_relay)
 
 
 def obstacle(plan: Plan, system: System, setting: Setting) -> str | None:
     """The same for sizes and combinations."""
     scheme, selected, taps = system.scheme, system.selected or 0, system.radio.memory + 1
     sends = plan.measure.sends
-    if system.beyond_one_relay:
-        return system.beyond_one_relay
     if system.waveform:
         return f"cyclic_prefix = {system.prefix} (this channel needs at least {taps - 1} samples)"
     snr_db = 10 * math.log10(setting.power)

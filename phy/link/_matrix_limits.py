@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from phy.blocks.allocation._uniform import Uniform
 from phy.blocks.equalizers._linear import Mmse
 from phy.blocks.impairments._impairment import Radio
 from phy.blocks.schemes._classic import Classic
@@ -10,6 +9,7 @@ from phy.blocks.schemes._grouped import Grouped
 from phy.blocks.schemes._scheme import Scheme
 from phy.blocks.waveforms._waveform import WaveformView
 from phy.common._errors import InputError
+from phy.link._network_limits import require_full_band
 from phy.link._plan import Plan
 from phy.link._system import MatrixModel
 from phy.parts._part import Context, OwnPart
@@ -21,12 +21,7 @@ def check_matrix_keys(plan: Plan) -> None:
     """Refuse what the keys alone rule out."""
     if not (cause := plan.matrix_cause):
         return
-    others = {
-        f'relaying = "{plan.relaying.name}"': plan.relaying.name != "df",
-        "direct_link = true": plan.direct_link,
-        f"relays = {plan.relays}": plan.relays > 1,
-    }
-    if other := next((key for key, is_set in others.items() if is_set), None):
+    if other := plan.first_set("relaying", "direct_link", "relays"):
         raise InputError(f"{cause} works over one hop or a chain of DF relays, and not with {other}")
     if plan.tx_antennas > 1 and plan.channel.name == "awgn":
         raise InputError(f'{cause} needs fading, since on channel = "awgn" a receiver cannot tell the antennas apart')
@@ -36,7 +31,7 @@ def check_matrix_keys(plan: Plan) -> None:
 
 def build_matrix(plan: Plan, context: Context, radio: Radio, scheme: Scheme[Any]) -> tuple[MatrixModel, Grouped]:
     """The model, and the scheme as its receiver decides it."""
-    grouped, offset = _full_band(plan, context, scheme), plan.impaired("frequency_offset")
+    grouped, offset = _with_subblocks(plan, context, scheme), plan.impaired("frequency_offset")
     waveform = plan.waveform.build(WaveformView(scheme.subcarriers, plan.impaired("doppler")), context)
     equalizer = plan.equalizer
     if waveform.name != "ofdm" and not equalizer.knows_ici:
@@ -54,18 +49,11 @@ def build_matrix(plan: Plan, context: Context, radio: Radio, scheme: Scheme[Any]
     return model, context.once(equalizer.prepare, grouped, radio.antennas)
 
 
-def _full_band(plan: Plan, context: Context, scheme: Scheme[Any]) -> Grouped:
+def _with_subblocks(plan: Plan, context: Context, scheme: Scheme[Any]) -> Grouped:
     """Plain OFDM becomes the scheme whose subblocks are single subcarriers that are always on."""
     if isinstance(scheme, Grouped):
         return scheme
-    whole = plan.selected in (None, scheme.subcarriers) and (plan.hops == 1 or plan.pairing == "index")
-    if scheme.complementary or not (whole and isinstance(plan.allocation, Uniform)):
-        keys = f'scheme = "ofdm", selected = {scheme.subcarriers}, allocation = "uniform"'
-        keys += ', pairing = "index"' if plan.hops > 1 else ""
-        raise InputError(
-            f"{plan.matrix_cause} needs a scheme that uses all subcarriers with uniform power, "
-            f'such as scheme = "classic", or plain OFDM: {keys}'
-        )
+    require_full_band(plan, scheme.subcarriers, plan.allocation, str(plan.matrix_cause))
     context.cells["selected"] = scheme.subcarriers
     return context.once(_plain, scheme.modulation, scheme.subcarriers, scheme.antennas)
 

@@ -9,7 +9,7 @@ from phy.common._errors import InputError
 from phy.link._plan import Plan
 from phy.link._system import Setting, System
 from phy.link.relaying._protocol import RelayingView
-from phy.parts._part import OwnPart, Part
+from phy.parts._part import OwnPart
 
 
 def check_topology(plan: Plan) -> None:
@@ -17,28 +17,28 @@ def check_topology(plan: Plan) -> None:
     if plan.hops == 1 and plan.source_share is not None:
         raise InputError("source_share splits the power between the source and its relays; it needs hops = 2 or more")
     two_hops_only = {
-        "direct_link = true": plan.direct_link,
-        f"relays = {plan.relays}": plan.relays > 1,
-        written("allocation", plan.allocation): plan.allocation.joins_hops or isinstance(plan.allocation, OwnPart),
-        written("selection", plan.selection): isinstance(plan.selection, OwnPart),
+        "direct_link": plan.direct_link,
+        "relays": plan.relays > 1,
+        "allocation": plan.allocation.joins_hops or isinstance(plan.allocation, OwnPart),
+        "selection": isinstance(plan.selection, OwnPart),
     }
     for key, is_set in two_hops_only.items():
         if is_set and plan.hops > 2:
-            raise InputError(f"{key} is defined for two hops, not for hops = {plan.hops}")
+            raise InputError(f"{plan.written(key)} is defined for two hops, not for hops = {plan.hops}")
     if plan.allocation.joins_hops and not plan.relaying.decodes:
         raise InputError(
-            f"{written('allocation', plan.allocation)} sets the powers of a DF relay too, so it cannot be used with "
-            f"{written('relaying', plan.relaying)}, where only the source allocates"
+            f"{plan.written('allocation')} sets the powers of a DF relay too, so it cannot be used with "
+            f"{plan.written('relaying')}, where only the source allocates"
         )
     if plan.selected == "auto" and (plan.relays > 1 or not plan.relaying.decodes):
-        cause = f"relays = {plan.relays}" if plan.relays > 1 else written("relaying", plan.relaying)
+        cause = plan.written("relays" if plan.relays > 1 else "relaying")
         raise InputError(f'{cause} needs a number for selected, not "auto"')
 
 
 def check_network(plan: Plan, system: System, setting: Setting) -> None:
     """Refuse the schemes, allocations, channels and codes that this network cannot carry."""
     topology, selected = system.topology, system.selected or system.subcarriers - 1
-    full_band = partial(require_full_band, system, setting.rule)
+    full_band = partial(require_full_band, plan, system.subcarriers, setting.rule)
     index_bits = selected if system.scheme.varies else 0
     knows_mean_gain = not isinstance(plan.channel, OwnPart) and getattr(plan.channel, "normalize", True)
     by_subcarrier = topology.relay_selection.by_subcarrier
@@ -46,15 +46,15 @@ def check_network(plan: Plan, system: System, setting: Setting) -> None:
         RelayingView(topology.direct_link, by_subcarrier, setting.rule, index_bits, knows_mean_gain, full_band)
     )
     if topology.routes > 1:
-        full_band(written("relay_selection", topology.relay_selection))
+        full_band(plan.written("relay_selection"))
     if by_subcarrier:
         _check_by_subcarrier(plan, system)
     if not (topology.direct_link and system.scheme.varies and plan.measure.sends):
         return
     if system.code:
         raise InputError(
-            f"{written('code', plan.code)} cannot be used with direct_link = true and "
-            f'{written("scheme", plan.scheme)}; use a scheme with subblocks, or "ofdm"'
+            f"{plan.written('code')} cannot be used with direct_link = true and "
+            f'{plan.written("scheme")}; use a scheme with subblocks, or "ofdm"'
         )
     if system.relaying.decodes and not setting.rule.same_on_hops:
         cause = "with direct_link = true and this allocation, the source and the relay use different powers"
@@ -65,20 +65,20 @@ def check_network(plan: Plan, system: System, setting: Setting) -> None:
             raise InputError(f"{cause}, so all patterns are searched; set selected to at most {EXACT_SLOTS}, {remedy}")
 
 
-def require_full_band(system: System, rule: Rule, what: str) -> None:
+def require_full_band(plan: Plan, subcarriers: int, rule: Rule, what: str) -> None:
     """Refuse `what`, unless every frame uses all subcarriers with uniform power and relays each on itself."""
-    if not (system.full_band and isinstance(rule, Uniform)):
-        pairing = ', pairing = "index"' * (system.hops > 1)
+    if not (plan.is_full_band(subcarriers) and isinstance(rule, Uniform)):
+        pairing = ', pairing = "index"' * (plan.hops > 1)
         raise InputError(
-            f'{what} needs a full-band scheme: one with subblocks, such as scheme = "classic", or plain OFDM with '
-            f'scheme = "ofdm", selected = {system.subcarriers}, allocation = "uniform"{pairing}'
+            f"{what} needs a full-band scheme, which uses all subcarriers with uniform power: one with subblocks, "
+            f'such as scheme = "classic", or scheme = "ofdm", selected = {subcarriers}, allocation = "uniform"{pairing}'
         )
 
 
 def _check_by_subcarrier(plan: Plan, system: System) -> None:
     rule = system.topology.relay_selection
-    what = written("relay_selection", rule)
-    if not (system.full_band or system.selection.centralized):
+    what = plan.written("relay_selection")
+    if not (plan.is_full_band(system.subcarriers) or system.selection.centralized):
         raise InputError(
             f'{what} needs the same subcarrier on both hops: selection = "centralized", a scheme with subblocks, or '
             f'scheme = "ofdm" with selected = {system.subcarriers}, pairing = "index"'
@@ -93,11 +93,6 @@ def _check_by_subcarrier(plan: Plan, system: System) -> None:
     if system.relaying.decodes and rule.splits_words and plan.measure.receives and plan.scheme.name != "ofdm":
         whole = "bulk" if plan.scheme.selects else "per_group"
         raise InputError(
-            f"with {what} no DF relay hears a whole activation pattern of {written('scheme', plan.scheme)}; use "
+            f"with {what} no DF relay hears a whole activation pattern of {plan.written('scheme')}; use "
             f'relay_selection = "{whole}", relaying = "af" or measure = "outage"'
         )
-
-
-def written(key: str, part: Part) -> str:
-    """The key and the part's name, as a user writes them."""
-    return f'{key} = "{part.own.name if isinstance(part, OwnPart) else part.name}"'

@@ -28,6 +28,7 @@ from phy.blocks.waveforms import WAVEFORMS
 from phy.blocks.waveforms._own import NameOrMatrix
 from phy.blocks.waveforms._waveform import Waveform
 from phy.common._errors import InputError
+from phy.common._text import written
 from phy.link._codes import CODES, CodePart
 from phy.link._estimators import ESTIMATORS, Estimator
 from phy.link._experiment import Experiment
@@ -302,15 +303,27 @@ class Plan(Part):
     )
     label: str | None = key(None, Label(), "The name of the curve in legends and in `compare`.", role="run")
 
+    def written(self, key: str) -> str:
+        return written(key, getattr(self, key))
+
+    def first_set(self, *keys: str) -> str | None:
+        """The first of these keys that is not at its default, as a user writes it."""
+        return next((self.written(key) for key in keys if self.written(key) != written(key, getattr(Plan, key))), None)
+
     @property
     def matrix_cause(self) -> str | None:
-        """The first key, as a user writes it, for which y = h·x + noise becomes y = H·x + noise with a matrix H."""
-        keys = {
-            f"tx_antennas = {self.tx_antennas}": self.tx_antennas > 1,
-            f'waveform = "{self.waveform.name or self.waveform}"': self.waveform.name != "ofdm",
-            f'equalizer = "{self.equalizer.name}"': self.equalizer.knows_ici,
-        }
-        return next((key for key, is_set in keys.items() if is_set), None)
+        """The first key for which y = h·x + noise becomes y = H·x + noise with a matrix H."""
+        return self.first_set("tx_antennas", "waveform", "equalizer")
+
+    @property
+    def beyond_one_relay(self) -> str | None:
+        """The first key that makes this more than one hop, or two hops with one DF relay."""
+        return self.written("hops") if self.hops > 2 else self.first_set("relaying", "direct_link", "relays")
+
+    def is_full_band(self, subcarriers: int) -> bool:
+        """Whether every frame uses all subcarriers, each of which is relayed on itself."""
+        every = self.selected in (None, subcarriers) and not self.scheme.complementary
+        return not self.scheme.selects or (every and (self.pairing == "index" or self.hops == 1))
 
     def impaired(self, name: str) -> float:
         """The value of an impairment's first key."""

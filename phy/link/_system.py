@@ -109,11 +109,6 @@ class System:
         return iid and self.scheme.selects and self.knows_channels and chosen and not placed
 
     @property
-    def full_band(self) -> bool:
-        """Whether every frame uses all subcarriers, each of which is relayed on itself."""
-        return not self.scheme.selects or (self.selected == self.subcarriers and (self.by_index or self.hops == 1))
-
-    @property
     def is_df_chain(self) -> bool:
         """Whether the destination gets one copy, over one hop or through `df` relays.
 
@@ -126,17 +121,6 @@ class System:
         """Whether frames have a capacity and an outage."""
         one_snr = self.topology.routes == 1 or not self.relaying.decodes
         return self.scheme.has_powers and one_snr and not self.matrix
-
-    @property
-    def beyond_one_relay(self) -> str | None:
-        """The first key, as a user writes it, that makes this more than one hop or two hops with one DF relay."""
-        keys = {
-            f"hops = {self.hops}": self.hops > 2,
-            f'relaying = "{self.relaying.name}"': self.relaying.name != "df",
-            "direct_link = true": self.topology.direct_link,
-            f"relays = {self.topology.relays}": self.topology.relays > 1,
-        }
-        return next((key for key, is_set in keys.items() if is_set), None)
 
     @property
     def block(self) -> int:

@@ -22,7 +22,7 @@ def exact_values(plan: Plan, system: System, setting: Setting) -> dict[str, floa
     values = {}
     if plan.channel.name == "iid" and plan.csi.perfect and not impaired and not plan.direct_link:
         values = _of_selection(plan, system, snr_db) | _of_relay_outage(plan, system, snr_db)
-    if system.full_band and plan.channel.name in ("awgn", "iid", "multipath"):
+    if plan.is_full_band(system.subcarriers) and plan.channel.name in ("awgn", "iid", "multipath"):
         textbook = _of_textbook if plan.hops == 1 else _of_relayed_ber
         values |= textbook(plan, system, setting, {name: getattr(part, name) for name, part in impaired.items()})
     return values
@@ -35,7 +35,7 @@ def _hops(plan: Plan, **more: Any) -> dict[str, Any]:
 
 def _of_selection(plan: Plan, system: System, snr_db: float) -> dict[str, float]:
     """The best subcarriers of a DF chain. A full-band frame is the same as centralized selection of all of them."""
-    centralized = plan.selection.centralized or (system.full_band and plan.hops > 1)
+    centralized = plan.selection.centralized or (plan.is_full_band(system.subcarriers) and plan.hops > 1)
     if not system.is_df_chain or (system.by_index and not centralized):
         return {}
     assert system.selected is not None
@@ -58,7 +58,7 @@ def _of_relay_outage(plan: Plan, system: System, snr_db: float) -> dict[str, flo
     rule = plan.relay_selection.name
     decoded = system.is_df_chain and rule in ("bulk", "partial", "per_subcarrier")
     amplified = plan.relaying.name in ("af", "af_fixed") and plan.relays == 1
-    if not (system.full_band and plan.hops == 2 and (decoded or amplified)):
+    if not (plan.is_full_band(system.subcarriers) and plan.hops == 2 and (decoded or amplified)):
         return {}
     network = _hops(plan, relaying=plan.relaying.name, relays=plan.relays, relay_selection=rule)
     return {

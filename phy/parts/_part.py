@@ -96,6 +96,9 @@ class Part:
     spellings: ClassVar[tuple[str, ...]] = ()  # other names that are taken
     mistaken: ClassVar[tuple[str, ...]] = ()  # other names that are answered with a suggestion of this one
 
+    def __str__(self) -> str:
+        return self.name
+
 
 @dataclass(frozen=True, kw_only=True)
 class OwnPart(Part):
@@ -110,7 +113,7 @@ class OwnPart(Part):
         return callable(value) and not isinstance(value, type)
 
     def __str__(self) -> str:
-        return f'"{self.own.name}"'
+        return self.own.name
 
     def trial(self, view: TrialView) -> Trial:
         """The call with fixed inputs that shows how the function behaves at this point."""

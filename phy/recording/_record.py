@@ -104,7 +104,7 @@ def _check(point: Point) -> None:
         raise InputError("record sends packets through the built-in link, so it cannot take an experiment")
     if point.system.code is not None:
         raise InputError('record sends uncoded packets; use --set code=none in place of code = "ldpc"')
-    if cause := point.system.beyond_one_relay:
+    if cause := point.plan.beyond_one_relay:
         raise InputError(f"a recording holds one hop, or two hops with one DF relay, so record cannot take {cause}")
     if cause := point.plan.matrix_cause:
         raise InputError(f"a recording holds one-tap OFDM from one antenna, so record cannot take {cause}")

@@ -1,18 +1,14 @@
 """The power at which each curve reaches a level, and its gain over the first."""
 
-import csv
 import warnings
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from phy.common._arrays import Real
 from phy.common._errors import InputError, SimulationWarning
-from phy.common._files import replacing
 from phy.common._text import printable, shown
-from phy.report._csv import _cell
 from phy.report._curves import Curve, column_name, curve, is_probability, numbers
 from phy.report._differences import grouped, is_number, power_key, split, with_defaults
 from phy.report._no_theory import why_no_theory
@@ -66,12 +62,6 @@ def _told_apart(rows: Sequence[Row], power: str) -> tuple[list[Row], list[str]]:
         outside, theirs = split([row | {"label": row.get("label") or "reference"} for row in outside], power)
         rows, keys = sorted([*rows, *outside], key=lambda row: row[PLACE]), [*keys, "label", *theirs]
     return rows, list(dict.fromkeys(keys))
-
-
-def write(path: Path, found: Sequence[Row]) -> None:
-    with replacing(path) as draft, draft.open("w", encoding="utf-8", errors="replace", newline="") as file:
-        lines = [list(found[0]), *(list(row.values()) for row in found)]
-        csv.writer(file, lineterminator="\n").writerows(map(_cell, line) for line in lines)
 
 
 def _level(column: str, given: Any, probability: bool) -> float:

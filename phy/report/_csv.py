@@ -20,10 +20,12 @@ _TEXT = (*TEXT_KEYS, *OWN_KEYS, *TEXT_FACTS, "waveform")  # a matrix as a wavefo
 _WHOLE = (*COUNTS, *WHOLE_KEYS)
 
 
-def write_results(path: Path, rows: Sequence[Row]) -> None:
+def write_results(path: Path, rows: Sequence[Row], columns: Sequence[str] = ()) -> None:
+    """Without `columns`, all those of a results file."""
+    columns = columns or all_columns(rows)
     with replacing(path) as draft, draft.open("w", encoding="utf-8", errors="replace", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(columns := all_columns(rows))
+        writer.writerow(map(_cell, columns))
         writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from phy.common._text import printable
-from phy.report._table import Row, cell_text
+from phy.common._text import printable, written
+from phy.report._table import Row
 from phy.report._words import default
 
 _PAIRED = 'uniform power on the best S subcarriers of channel = "iid", with an ideal radio and pairing by rank'
@@ -39,7 +39,7 @@ def key_without_theory(row: Row, column: str) -> str | None:
     """The first key whose value alone leaves this column empty, as a user writes it."""
     for key, allowed in _NEEDS[column].items():
         if (value := row.get(key)) is not None and value not in allowed:
-            return printable(f'{key} = "{value}"' if isinstance(value, str) else f"{key} = {cell_text(value)}")
+            return printable(written(key, value))
     return None
 
 

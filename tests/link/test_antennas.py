@@ -215,7 +215,7 @@ TWO = {"scheme": "classic", "tx_antennas": 2}
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ({"tx_antennas": 2}, 'tx_antennas = 2 needs a scheme that uses all subcarriers.*allocation = "uniform"'),
+        ({"tx_antennas": 2}, 'tx_antennas = 2 needs a full-band scheme.*allocation = "uniform"'),
         ({"scheme": "ofdm", "equalizer": "zf"}, 'allocation = "uniform"'),
         (PLAIN | {"waveform": "otfs", "hops": 2}, 'pairing = "index"'),
         (PLAIN | {"waveform": "otfs", "selected": 4}, "selected = 8"),

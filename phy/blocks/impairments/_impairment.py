@@ -11,6 +11,7 @@ from phy.blocks.channels._channel import Channel
 from phy.blocks.channels._model import ChannelModel
 from phy.common._arrays import Complex
 from phy.common._errors import InputError
+from phy.common._text import written
 from phy.parts._part import Context, Part, WhenLink, keys_of
 
 RECEIVED = WhenLink('measure = "link" or "information"', lambda link: link.receives)
@@ -64,7 +65,7 @@ class Impairment(Part):
         return bool(getattr(self, self.name) != keys_of(type(self))[0].default)
 
     def __str__(self) -> str:
-        return f"{self.name} = {str(getattr(self, self.name)).removesuffix('.0')}"
+        return written(self.name, getattr(self, self.name))
 
     def build(self, view: ImpairmentView, context: Context, radio: Radio) -> Radio:
         if self.channels and view.channel not in self.channels:
