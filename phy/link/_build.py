@@ -51,7 +51,7 @@ def build_system(plan: Plan, context: Context) -> System:
         modulates=plan.measure.modulates,
         needs_places=plan.measure.needs_places,
         prefix=prefix,
-        waveform=plan.domain == "time" or (plan.measure.sends and (radio.distorts or prefix < radio.memory)),
+        time_domain=plan.domain == "time" or (plan.measure.sends and (radio.distorts or prefix < radio.memory)),
         csi=plan.csi,
         code=plan.code.build(context, scheme, selected),
         matrix=matrix,

@@ -59,7 +59,7 @@ def obstacle(plan: Plan, system: System, setting: Setting) -> str | None:
     """The same for sizes and combinations."""
     scheme, selected, taps = system.scheme, system.selected or 0, system.radio.memory + 1
     sends = plan.measure.sends
-    if system.waveform:
+    if system.time_domain:
         return f"cyclic_prefix = {system.prefix} (this channel needs at least {taps - 1} samples)"
     snr_db = 10 * math.log10(setting.power)
     if (most := snr_db + max(plan.gains_db)) > _MOST_DB + 1e-9:

@@ -65,7 +65,7 @@ class Link:
 
         `preceding` gives the symbols that were sent just before, if they are not random frames of the scheme.
         """
-        if self.system.waveform:
+        if self.system.time_domain:
             z = self._as_waveform(setting, symbols, preceding or (lambda: self.preceding_symbols(setting, self.hop)))
         else:
             noise = take_frames(self.draws.slot_noise[: len(symbols)], self.layout.frames)

@@ -25,7 +25,7 @@ class MatrixLink(Link):
     def carry(self, setting: Setting, symbols: Complex, preceding: Callable[[], Complex] | None = None) -> Observation:
         """The waveform, the channels between all antennas, the noise and the equalizer, for symbols [slot, frame]."""
         grids = self._grids(setting, symbols)
-        if self.system.waveform:
+        if self.system.time_domain:
             y = self._through_time(setting, grids)
         else:
             y = _mix(self._true.responses, np.ascontiguousarray(grids), self.draws.subcarrier_noise)

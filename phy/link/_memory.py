@@ -10,7 +10,7 @@ _BYTES = 32  # measured, for one subcarrier of one frame, antenna and link; the 
 def check_memory(system: System) -> None:
     """Refuse at once what would exhaust the memory later."""
     links, antennas = system.topology.links, system.radio.antennas
-    doublings = system.waveform + (not system.knows_channels)
+    doublings = system.time_domain + (not system.knows_channels)
     frame = _BYTES * 2**doublings * links * antennas * system.subcarriers
     if system.block * frame <= _MOST_BYTES:
         return

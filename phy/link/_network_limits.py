@@ -83,7 +83,7 @@ def _check_by_subcarrier(plan: Plan, system: System) -> None:
             f'{what} needs the same subcarrier on both hops: selection = "centralized", a scheme with subblocks, or '
             f'scheme = "ofdm" with selected = {system.subcarriers}, pairing = "index"'
         )
-    if system.waveform:
+    if system.time_domain:
         raise InputError(
             f"{what} is not modelled in the time domain, which Doppler, a CFO, an amplifier, a short "
             'cyclic prefix or domain = "time" needs; use relay_selection = "bulk"'

@@ -76,7 +76,7 @@ class System:
     modulates: bool  # whether frames get symbols, which capacity and outage do not need
     needs_places: bool  # whether the measure depends on which subcarriers the slots are
     prefix: int
-    waveform: bool  # run the IFFT, prefix, convolution and FFT
+    time_domain: bool  # whether to run the IFFT, prefix, convolution and FFT
     csi: Csi
     code: FrameCode | None
     matrix: MatrixModel | None = None  # None for one transmit antenna and one-tap OFDM
@@ -103,7 +103,7 @@ class System:
     def draws_ranked_gains(self) -> bool:
         """Whether nothing matters but the best gains of an `iid` channel, which can be drawn without the rest."""
         iid = isinstance(self.radio.models[0], IidChannel) and self.radio.antennas == 1
-        placed = self.waveform or self.by_index or self.needs_places or isinstance(self.selection, OwnPart)
+        placed = self.time_domain or self.by_index or self.needs_places or isinstance(self.selection, OwnPart)
         rule = self.topology.relay_selection
         chosen = rule.reads_only_weakest or (rule.name == "per_subcarrier" and self.selection.centralized)
         return iid and self.scheme.selects and self.knows_channels and chosen and not placed
