@@ -34,7 +34,7 @@ def test_python_examples_run(page, folder):
 def test_the_example_scenario_and_script_run(folder):
     Path("example.toml").write_text(examples(ROOT / "docs/keys.md", "toml")[0])
     assert len(phy.simulate("example.toml", frames=9)) == 30
-    assert "inverse_root" in set(runpy.run_path(ROOT / "scenarios/own_allocation.py")["table"].allocation)
+    assert "inverse_root" in set(runpy.run_path(str(ROOT / "scenarios/own_allocation.py"))["table"].allocation)
 
 
 def test_every_key_and_column_is_documented():

@@ -133,7 +133,7 @@ def _radio(plan: Plan, context: Context) -> Radio:
 def _mention_pairing(plan: Plan, system: System, context: Context) -> None:
     """`ofdm` on all subcarriers looks like the usual baseline, but by default its relay reorders them, which gains."""
     reorders = system.selected == system.subcarriers and not plan.is_full_band(system.subcarriers)
-    if reorders and "allocation" in context.given and not {"pairing", "selection"} & context.given.keys():
+    if reorders and isinstance(plan.allocation, Uniform) and not {"pairing", "selection"} & context.given.keys():
         context.notify(
             'with scheme = "ofdm" the relay pairs the subcarriers of the hops by rank, best with best; '
             'for plain OFDM, add pairing = "index"'
