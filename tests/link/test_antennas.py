@@ -267,6 +267,7 @@ def test_dataset_and_record_refuse(refused, folder):
 
 
 def test_ldpc_corrects_errors_after_every_receiver_with_soft_decisions():
+    pytest.importorskip("sionna")
     keys = {"scheme": "classic", "subcarriers": 8, "modulation": "bpsk", "tx_antennas": 2, "rx_antennas": 2}
     moving = {"channel": "multipath", "taps": 2, "doppler": 0.5, "waveform": "afdm"}
     keys |= {"case": [{"equalizer": ["one_tap", "zf", "mmse"]}, moving], "snr_db": 17, "frames": 1280, "workers": 1}
