@@ -11,6 +11,8 @@ from phy.parts._own import Own
 from phy.parts._trial import Trial
 from phy.scenario._points import Point
 
+_UNRECORDED = "version 0.2 saved no outputs of your functions; if you have edited them since, start afresh"
+
 
 def records_of(points: Sequence[Point]) -> dict[Trial, str]:
     return {tried.trial: tried.record for point in points for tried in point.functions.values()}
@@ -24,7 +26,7 @@ def saved_names(points: Sequence[Point], state: State | None, say: Callable[[str
     saved: dict[str, list[str]] = {}
     for name in state.names() if state else ():
         saved.setdefault(name.partition(" ")[0], []).append(name.partition(" ")[2])
-    names, notices = [], {}
+    names, notices = [], []
     for point in points:
         name = f"{point.fingerprint}-{point.plan.seed}"
         if (now := point.behaviour) is not None:
@@ -33,15 +35,15 @@ def saved_names(points: Sequence[Point], state: State | None, say: Callable[[str
             if state and record not in records and "" in records:
                 state.rename(name, f"{name} {record}")
                 records[records.index("")] = record
-                notices[
-                    "version 0.2 saved no outputs of your functions; if you have edited them since, start afresh"
-                ] = 0
+                notices.append(_UNRECORDED)
             for key in differing(records[-1], now) if records and record not in records else ():
                 function = f"{key} {point.functions[key].name!r}"
-                notices[f"{function} gives other outputs than when it was saved, so its points are simulated again"] = 0
+                notices.append(
+                    f"{function} gives other outputs than when it was saved, so its points are simulated again"
+                )
             name = f"{name} {record}"
         names.append(name)
-    for notice in notices:
+    for notice in dict.fromkeys(notices):
         say(notice)
     return names
 

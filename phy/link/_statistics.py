@@ -1,11 +1,11 @@
 """From tallies to estimates, standard errors and 95% intervals. Everything works on arrays of tallies."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
-from phy.common._arrays import Real
+from phy.common._arrays import Bool, Real
 from phy.link._tally import Sums
 
 Z95 = 1.959963984540054
@@ -40,6 +40,19 @@ def rate_error(rate: Real, trials: Real) -> Real:
 def relative_width(value: Real, low: Real, high: Real) -> Real:
     """The larger half of an interval, as a share of the estimate. `target_precision` is held against it."""
     return np.maximum(high / value - 1, 1 - low / value)
+
+
+def width_near_target(
+    value: Real, error: Real, target: float | None, interval: Callable[[Bool], tuple[Real, Real]]
+) -> Real:
+    """`relative_width` of the exact `interval` where it might meet the target, and elsewhere of the smaller normal one.
+
+    The exact interval is slow, so it is asked only for the estimates that it is given a mask of.
+    """
+    share = Z95 * error / value
+    if target is not None and (near := share <= target).any():
+        share[near] = relative_width(value[near], *interval(near))
+    return share
 
 
 def rate_interval(rate: Real, trials: Real) -> tuple[Real, Real]:

@@ -72,9 +72,8 @@ def power_key(rows: Sequence[Row]) -> str:
 def telling_keys(rows: Sequence[Row], besides: Sequence[str] = ()) -> list[str]:
     """The keys in which rows differ, if only by being empty in some, less those that follow from the others."""
     keys = []
-    links = [
-        row for row in rows if not row.get("experiment")
-    ]  # an experiment lacks the link's keys, which says nothing
+    # An experiment lacks the link's keys, which does not tell it from other rows.
+    links = [row for row in rows if not row.get("experiment")]
     for key in (power_key(rows), *_keys(rows)):
         found = {row.get(key) for row in (links if key in COLUMNS and key not in EXPERIMENT_KEYS else rows)}
         if len(found) > 1 and not all(is_idle(key, value) for value in found):

@@ -8,13 +8,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from any_fades import weighted_samples
 from scipy import stats
 
 import phy
-from phy.link._draws import Draws
-from phy.link._network import Network
-from phy.link._slots import lay_out, rank
-from phy.link._transmission import Transmission
 from phy.link.measures._capacity import frame_scores
 from phy.scenario._points import Builder
 from phy.scenario._scenario import load
@@ -156,16 +153,8 @@ def test_other_allocations_agree_with_an_integral_far_down(allocation, selection
 def with_any_fades(keys, rng, frames=8192, batches=12):
     """The outage probability and its error, by a sampler that knows nothing of ranks: any gain may be small."""
     (point,) = Builder(print).points(load(None, keys | {"measure": "outage"}))
-    system, small, values = point.system, np.array([0.5, 3]) / point.setting.power, []
-    shape, share = (system.hops, frames, system.subcarriers), 1 / 3
-    means = np.array([model.mean_gain for model in system.radio.models])[:, None, None]
-    for _ in range(batches):
-        gains = rng.exponential(np.where(rng.random(shape) < share, rng.choice(small, shape), means))
-        ratios = 1 - share + share * means * np.mean([np.exp(gains / means - gains / m) / m for m in small], axis=0)
-        (layout,) = lay_out(system, point.setting, rank(system, list(gains)))
-        network = Network(Draws(system, lambda purpose: rng, frames), layout, None)
-        outages = frame_scores(Transmission(network, point.setting, network.random_frames))[3]
-        values.append(outages / ratios.prod(axis=(0, 2)))
+    small = np.array([0.5, 3]) / point.setting.power
+    values = weighted_samples(point, lambda sent: frame_scores(sent)[3], small, 1 / 3, rng, frames, batches)
     return np.mean(values), np.std(values) / math.sqrt(frames * batches)
 
 

@@ -7,12 +7,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from any_fades import weighted_samples
 
 import phy
-from phy.link._draws import Draws
-from phy.link._network import Network
-from phy.link._slots import lay_out, rank
-from phy.link._transmission import Transmission
 from phy.link.measures._errors import errors_of
 from phy.scenario._points import Builder
 from phy.scenario._scenario import load
@@ -134,18 +131,10 @@ def test_finds_the_symbols_that_hide_a_switched_slot(selected, snr_db):
 def with_any_fades(keys, rng, frames=8192, batches=30):
     """`ber` and its error by a sampler that favours no kind of error: any gain may be small, the noise is plain."""
     (point,) = Builder(print).points(load(None, keys))
-    system, small, values = point.system, np.array([1, 10, 100]) / point.setting.power, []
-    shape, share = (system.hops, frames, system.subcarriers), 2 / (system.hops * system.subcarriers)
-    means = np.array([model.mean_gain for model in system.radio.models])[:, None, None]
-    for _ in range(batches):
-        gains = rng.exponential(np.where(rng.random(shape) < share, rng.choice(small, shape), means))
-        ratios = 1 - share + share * means * np.mean([np.exp(gains / means - gains / m) / m for m in small], axis=0)
-        (layout,) = lay_out(system, point.setting, rank(system, list(gains)))
-        network = Network(Draws(system, lambda purpose: rng, frames), layout, None)
-        values.append(
-            errors_of(Transmission(network, point.setting, network.random_frames))[1][1] / ratios.prod(axis=(0, 2))
-        )
-    values = np.concatenate(values) / system.scheme.mean_bits(system.selected)
+    system, small = point.system, np.array([1, 10, 100]) / point.setting.power
+    share = 2 / (system.hops * system.subcarriers)
+    values = weighted_samples(point, lambda sent: errors_of(sent)[1][1], small, share, rng, frames, batches)
+    values /= system.scheme.mean_bits(system.selected)
     return values.mean(), values.std() / math.sqrt(len(values))
 
 

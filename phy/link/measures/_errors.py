@@ -9,13 +9,12 @@ import numpy as np
 from phy.common._arrays import Int, Real
 from phy.kernels._jit import summing_kernel
 from phy.link._statistics import (
-    Z95,
     ber_and_error,
     ber_interval,
     mean_and_error,
     rate_interval,
-    relative_width,
     restored,
+    width_near_target,
 )
 from phy.link._system import System
 from phy.link._tally import Cells, Sums, Tally, time_slots
@@ -81,12 +80,8 @@ class Errors(Measure):
             SymbolErrors.run(transmission, tally)
 
     def progress(self, sums: Sums, scored: bool, target_precision: float | None) -> tuple[Real, Real]:
-        """The share is exact where it might meet the target; elsewhere it is the normal interval's smaller one."""
-        ber, error = ber_and_error(sums)
-        share = Z95 * error / ber
-        if target_precision is not None and (near := share <= target_precision).any():
-            low, high = ber_interval(ber[near], error[near], sums["samples"][near])
-            share[near] = relative_width(ber[near], low, high)
+        (ber, error), samples = ber_and_error(sums), sums["samples"]
+        share = width_near_target(ber, error, target_precision, lambda i: ber_interval(ber[i], error[i], samples[i]))
         return sums["failed"], share
 
     @classmethod

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from phy.common._arrays import Real
 from phy.common._errors import InputError
-from phy.link._statistics import Z95, rate_error, rate_interval, relative_width
+from phy.link._statistics import rate_error, rate_interval, width_near_target
 from phy.link._system import System
 from phy.link._tally import Sums
 from phy.link.measures._capacity import why_unscored
@@ -21,9 +21,7 @@ class Outage(Measure):
             raise InputError(f'measure = "outage" has no capacity or outage to compute, since {why_unscored(system)}')
 
     def progress(self, sums: Sums, scored: bool, target_precision: float | None) -> tuple[Real, Real]:
-        """The share is exact where it might meet the target; elsewhere it is the normal interval's smaller one."""
         outage, frames = sums["outage"] / sums["frames"], sums["frames"]
-        share = Z95 * rate_error(outage, frames) / outage
-        if target_precision is not None and (near := share <= target_precision).any():
-            share[near] = relative_width(outage[near], *rate_interval(outage[near], frames[near]))
+        error = rate_error(outage, frames)
+        share = width_near_target(outage, error, target_precision, lambda i: rate_interval(outage[i], frames[i]))
         return sums["outage"], share

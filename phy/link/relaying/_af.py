@@ -51,12 +51,17 @@ class AmplifyAndForward(Relaying):
         for relay in relays:
             squared = self.squared_gain(relay, gains, variance)
             spent.append(squared * (powers[0] * gains + variance))
-            gains, variance = relay.gains * squared * gains, relay.gains * squared * variance + 1
+            gains, variance = _at_next_node(relay, squared, gains, variance)
         return spent
 
     def slot_snrs(self, gains: Real, relays: Sequence[Relay], powers: list[Real], direct: Real | float) -> list[Real]:
         variance = np.ones((1, 1))
         for relay in relays:
-            through = relay.gains * self.squared_gain(relay, gains, variance)
-            gains, variance = through * gains, through * variance + 1
+            gains, variance = _at_next_node(relay, self.squared_gain(relay, gains, variance), gains, variance)
         return [powers[0] * gains / variance + direct]
+
+
+def _at_next_node(relay: Relay, squared_gain: Real | float, gains: Real, variance: Real) -> tuple[Real, Real]:
+    """The true a² and v after this relay and its hop."""
+    through = relay.gains * squared_gain
+    return through * gains, through * variance + 1
